@@ -1,0 +1,35 @@
+"""Value-at-Risk and Expected Shortfall, refitted every day.
+
+>>> import tailbook as tb
+>>> losses = tb.read("prices.csv").losses
+>>> forecasts = tb.roll(losses, ["ewma+normal", "garch+pot"], window=1000)
+>>> print(tb.summarise(forecasts))
+>>> print(forecasts.next_day)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tailbook.errors import InputError
+from tailbook.flags import Flag
+
+if TYPE_CHECKING:
+    from tailbook.backtests import compare, summarise
+    from tailbook.data import load, read
+    from tailbook.portfolio import Portfolio
+    from tailbook.rolling import Forecasts, Model, combine, roll, roll_portfolio
+
+__all__ = [
+    "Flag", "Forecasts", "InputError", "Model", "Portfolio", "combine", "compare", "load", "read",
+    "roll", "roll_portfolio", "summarise",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `tailbook --help` does not wait for pandas and Numba.
+    if name in __all__:
+        for package in ("data", "portfolio", "rolling", "backtests"):
+            module = import_module(f"tailbook.{package}")
+            if name in module.__all__:
+                return getattr(module, name)
+    raise AttributeError(f"module 'tailbook' has no attribute {name!r}")

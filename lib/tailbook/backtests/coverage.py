@@ -1,0 +1,114 @@
+"""Are there as many violations as promised, and does one predict the next?"""
+
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from tailbook._compile import Array
+from tailbook.backtests.results import Outcome, as_hits, monte_carlo_p, shuffled, tossed
+from tailbook.errors import check_level
+
+
+def best_loglik(successes: Any, trials: Any) -> Any:
+    """Return the Bernoulli log-likelihood at its maximum, with 0 log 0 = 0."""
+    rate = successes / np.maximum(trials, 1)
+    return special.xlogy(successes, rate) + special.xlog1py(trials - successes, -rate)
+
+
+def kupiec_ratio(violations: Any, days: Any, level: float) -> Any:
+    """Return Kupiec's likelihood ratio for counts."""
+    promised = violations * np.log1p(-level) + (days - violations) * np.log(level)
+    return np.maximum(2 * (best_loglik(violations, days) - promised), 0)
+
+
+def _markov_ratio(hits: Array) -> Any:
+    before, after = hits[..., :-1], hits[..., 1:]
+    pairs, repeats = before.shape[-1], (before & after).sum(axis=-1)
+    starts, ends = before.sum(axis=-1), after.sum(axis=-1)
+    split = best_loglik(repeats, starts) + best_loglik(ends - repeats, pairs - starts)
+    return np.maximum(2 * (split - best_loglik(ends, pairs)), 0)
+
+
+def kupiec(hits: Any, level: float) -> Outcome:
+    r"""Test that violations occur with probability $1-p$ (Kupiec, 1995).
+
+    $$LR_{uc} = 2\left[x \log\frac{x}{n(1-p)} + (n-x)\log\frac{n-x}{np}\right] \sim \chi^2_1$$
+
+    The exact p-value adds the binomial probabilities of all counts with as large a ratio.
+
+    Parameters
+    ----------
+    hits : sequence of bool
+        $n$ days, $x$ of them with a violation.
+    level : float
+        $p$.
+    """
+    hits, level = as_hits(hits), check_level(level)
+    counts = np.arange(len(hits) + 1)
+    ratios = kupiec_ratio(counts, len(hits), level)
+    ratio = ratios[hits.sum()]
+    exact = stats.binom.pmf(counts[ratios >= ratio - 1e-9], len(hits), 1 - level).sum()
+    return Outcome(ratio, special.chdtrc(1, ratio), min(exact, 1.0))
+
+
+def independence(hits: Any, draws: int = 0, seed: int = 0) -> Outcome:
+    r"""Test that a violation is as likely after a violation as after a calm day.
+
+    $LR_{ind} = 2[\ell(\hat\pi_{01}, \hat\pi_{11}) - \ell(\hat\pi)] \sim \chi^2_1$, where
+    $\pi_{ij}$ is the chance of state $j$ after state $i$ (Christoffersen, 1998). The Monte Carlo
+    p-value shuffles the days `draws` times.
+    """
+    hits = as_hits(hits)
+    ratio = _markov_ratio(hits)
+    exact = monte_carlo_p(
+        ratio, lambda random, n: _markov_ratio(shuffled(random, n, hits)), len(hits), draws, seed
+    )
+    return Outcome(ratio, special.chdtrc(1, ratio), exact)
+
+
+def conditional_coverage(hits: Any, level: float, draws: int = 0, seed: int = 0) -> Outcome:
+    r"""Test count and independence at once: $LR_{cc} = LR_{uc} + LR_{ind} \sim \chi^2_2$."""
+    hits, level = as_hits(hits), check_level(level)
+    days = len(hits)
+
+    def both(rows: Array) -> Any:
+        return kupiec_ratio(rows.sum(axis=-1), days, level) + _markov_ratio(rows)
+
+    ratio = both(hits)
+    exact = monte_carlo_p(
+        ratio, lambda random, n: both(tossed(random, n, days, level)), days, draws, seed
+    )
+    return Outcome(ratio, special.chdtrc(2, ratio), exact)
+
+
+def binomial(hits: Any, level: float) -> Outcome:
+    r"""Run the exact two-sided binomial test: $\sum_k P(k)$ over all $k$ with $P(k) \le P(x)$."""
+    hits = as_hits(hits)
+    p = stats.binomtest(int(hits.sum()), len(hits), 1 - check_level(level)).pvalue
+    return Outcome(hits.sum(), p, p)
+
+
+def traffic_light(hits: Any, level: float) -> tuple[str, float]:
+    r"""Return the Basel zone and $P(X \le x)$: green below 0.95, red from 0.9999."""
+    hits = as_hits(hits)
+    chance = float(stats.binom.cdf(hits.sum(), len(hits), 1 - check_level(level)))
+    if not hits.any():  # in a short sample, even no violation can have a chance above 0.95
+        return "green", chance
+    return "green" if chance < 0.95 else "yellow" if chance < 0.9999 else "red", chance
+
+
+def time_until_failure(hits: Any, level: float) -> Outcome:
+    r"""Test the day $v$ of the first violation (Kupiec, 1995).
+
+    $$LR = -2\log\frac{(1-p)\,p^{v-1}}{(1/v)(1 - 1/v)^{v-1}} \sim \chi^2_1$$
+
+    With no violation the wait is censored, and $LR = -2n\log p$. The exact p-value uses the
+    geometric law.
+    """
+    hits, level = as_hits(hits), check_level(level)
+    days = np.arange(1, len(hits) + 1)
+    ratios = np.append(kupiec_ratio(1, days, level), kupiec_ratio(0, len(hits), level))
+    chances = np.append((1 - level) * level ** (days - 1.0), level ** len(hits))
+    ratio = ratios[np.argmax(np.append(hits, True))]
+    return Outcome(ratio, special.chdtrc(1, ratio), min(chances[ratios >= ratio - 1e-9].sum(), 1.0))

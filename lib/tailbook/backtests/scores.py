@@ -1,0 +1,100 @@
+"""Loss functions that rank forecasts, and tests that compare two or more models."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+from tailbook._compile import Array
+from tailbook.backtests.results import Outcome
+from tailbook.backtests.shortfall import arrays
+from tailbook.errors import InputError, check_level
+
+
+def quantile_score(loss: Any, var: Any, level: float) -> Array:
+    r"""Return each day's $(I_t - (1-p))(L_t - \mathrm{VaR}_t)$; the true VaR has the least mean."""
+    loss, var = arrays(loss, var)
+    return ((loss > var) - (1 - check_level(level))) * (loss - var)
+
+
+def fissler_ziegel_score(loss: Any, var: Any, es: Any, level: float) -> Array:
+    r"""Return each day's FZ0 score, whose mean is least at the true VaR and ES together.
+
+    $$\frac{(L_t - \mathrm{VaR}_t)^+}{(1-p)\,\mathrm{ES}_t}
+    + \frac{\mathrm{VaR}_t}{\mathrm{ES}_t} + \log \mathrm{ES}_t - 1$$
+
+    This is the form of Patton et al. (2019). It is NaN unless ES is positive.
+    """
+    loss, var, es = arrays(loss, var, es)
+    es = np.where(es > 0, es, np.nan)
+    return (np.maximum(loss - var, 0) / (1 - check_level(level)) + var) / es + np.log(es) - 1
+
+
+def regulatory_loss(loss: Any, var: Any) -> Array:
+    r"""Return each day's $((L_t - \mathrm{VaR}_t)^+)^2$, after Lopez (1999).
+
+    It never punishes caution, so compare only models that pass the coverage tests.
+    """
+    loss, var = arrays(loss, var)
+    return np.maximum(loss - var, 0) ** 2
+
+
+def sign_test(first: Any, second: Any) -> Outcome:
+    r"""Test whether the first score is lower on most of the $T$ days on which the two differ.
+
+    With $S$ days on which it is higher, $(S - T/2)/\sqrt{T/4} \sim N(0, 1)$. Both p-values are
+    one-sided; the exact one is binomial.
+    """
+    first, second = arrays(first, second)
+    higher, days = int((first > second).sum()), int(((first > second) | (first < second)).sum())
+    if not days:
+        return Outcome(note="the scores never differ")
+    statistic = (higher - days / 2) / np.sqrt(days / 4)
+    return Outcome(statistic, special.ndtr(statistic), stats.binom.cdf(higher, days, 0.5))
+
+
+def diebold_mariano(first: Any, second: Any) -> Outcome:
+    r"""Test that two daily scores have the same mean (Diebold and Mariano, 1995).
+
+    $\bar d / \mathrm{se}(\bar d) \sim N(0, 1)$, with a Newey-West error over $\lfloor n^{1/3}
+    \rfloor$ lags. A negative statistic favours the first; `p` is two-sided.
+    """
+    from statsmodels.stats.sandwich_covariance import S_hac_simple
+
+    first, second = arrays(first, second)
+    if not (np.isfinite(first) & np.isfinite(second)).all():
+        return Outcome(note="needs finite scores")
+    gaps = first - second
+    if not np.ptp(gaps):
+        return Outcome(note="the difference never varies")
+    spread = S_hac_simple(gaps - gaps.mean(), int(len(gaps) ** (1 / 3))).item()
+    statistic = gaps.sum() / np.sqrt(spread)
+    return Outcome(statistic, 2 * special.ndtr(-abs(statistic)))
+
+
+def confidence_set(scores: pd.DataFrame, draws: int = 999, seed: int = 0) -> pd.Series:
+    r"""Return each model's p-value for belonging to the best (Hansen et al., 2011).
+
+    The 90% model confidence set is the models with $p > 0.1$. `arch` eliminates by the largest
+    $|t_{ij}|$ of the pairwise differences, with a stationary bootstrap.
+
+    Parameters
+    ----------
+    scores : DataFrame
+        Daily scores, one column a model. Identical columns share a p-value.
+    """
+    from arch.bootstrap import MCS
+
+    if bad := list(scores.columns[~np.isfinite(scores).all()]):
+        raise InputError(f"the scores of {bad[0]!r} are not finite on every day")
+    twin = {
+        name: next(other for other in scores if scores[other].equals(v))
+        for name, v in scores.items()
+    }
+    distinct = scores[list(dict.fromkeys(twin.values()))]
+    if distinct.shape[1] == 1:
+        return pd.Series(1.0, scores.columns)
+    search = MCS(distinct, size=0.1, reps=draws, seed=seed)
+    search.compute()
+    return pd.Series([search.pvalues["Pvalue"][other] for other in twin.values()], scores.columns)

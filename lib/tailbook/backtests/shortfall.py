@@ -1,0 +1,118 @@
+"""Tests of Expected Shortfall."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from tailbook._compile import Array
+from tailbook.backtests.results import Outcome, monte_carlo_p
+from tailbook.errors import InputError, check_level
+
+
+def arrays(*columns: Any) -> list[Array]:
+    """Return columns as arrays of one length."""
+    try:
+        return list(np.broadcast_arrays(*(np.atleast_1d(np.asarray(c, float)) for c in columns)))
+    except ValueError:
+        raise InputError("losses and forecasts must be numbers, one for each day") from None
+
+
+def _t_ratio(rows: Array) -> Array:
+    varied = np.ptp(rows, axis=-1) > 0
+    spread = np.where(varied, rows.std(axis=-1, ddof=1), np.nan)
+    return rows.mean(axis=-1) / spread * np.sqrt(rows.shape[-1])
+
+
+def mcneil_frey(
+    loss: Any, var: Any, es: Any, volatility: Any = 1.0, draws: int = 9999, seed: int = 0
+) -> Outcome:
+    r"""Test that ES is not too small on the days of a violation (McNeil and Frey, 2000).
+
+    The residuals $(L_t - \mathrm{ES}_t)/\sigma_t$ of those days should average zero. The statistic
+    is their t ratio; `p` comes from the normal law, and `p_exact` from a bootstrap of the
+    centred residuals. Both are one-sided.
+    """
+    loss, var, es, volatility = arrays(loss, var, es, volatility)
+    residuals = ((loss - es) / volatility)[loss > var]
+    if not np.isfinite(residuals).all():
+        return Outcome(note="needs a finite ES")
+    if len(np.unique(residuals)) < 3:
+        return Outcome(note="needs three violations")
+    ratio, centred, n = float(_t_ratio(residuals)), residuals - residuals.mean(), len(residuals)
+    exact = monte_carlo_p(
+        ratio, lambda random, k: _t_ratio(random.choice(centred, (k, n))), n, draws, seed
+    )
+    return Outcome(ratio, special.ndtr(-ratio), exact)
+
+
+def shortfall_gap(loss: Any, var: Any, es: Any) -> float:
+    r"""Return $V = |\,\mathrm{mean}(L_t - \mathrm{ES}_t \mid L_t > \mathrm{VaR}_t)\,|$.
+
+    This is the measure of Embrechts et al. (2005). It is NaN with no violation.
+    """
+    loss, var, es = arrays(loss, var, es)
+    return float(abs((loss - es)[loss > var].mean())) if (loss > var).any() else np.nan
+
+
+def acerbi_szekely(
+    loss: Any, var: Any, es: Any, level: float, draws: int = 0, seed: int = 0
+) -> Outcome:
+    r"""Test the number and size of violations together (Acerbi and Szekely, 2014).
+
+    $$Z_2 = 1 - \frac{1}{n(1-p)}\sum_t \frac{L_t I_t}{\mathrm{ES}_t}$$
+
+    averages zero, and is negative if risk is understated. Its law depends a little on the shape
+    of the tail, which VaR and ES alone do not give: both one-sided p-values take the excess over
+    VaR as exponential with mean ES less VaR, `p` through a normal approximation.
+    """
+    loss, var, es = arrays(loss, var, es)
+    chance, days = 1 - check_level(level), len(loss)
+    if not (np.isfinite(es) & (es > 0)).all():
+        return Outcome(note="needs a positive, finite ES")
+    share = var / es
+    excess = float(np.mean(loss * (loss > var) / es) / chance - 1)
+    error = np.sqrt(((1 + np.mean((1 - share) ** 2)) / chance - 1) / days)
+
+    def simulate(random: np.random.Generator, count: int) -> Array:
+        row, day = np.nonzero(random.random((count, days)) < chance)
+        sizes = share[day] + (1 - share[day]) * random.standard_exponential(len(day))
+        return np.bincount(row, sizes, count) / (days * chance) - 1
+
+    return Outcome(
+        -excess, special.ndtr(-excess / error), monte_carlo_p(excess, simulate, days, draws, seed)
+    )
+
+
+def du_escanciano(pit: Any, level: float, lags: int = 0, draws: int = 0, seed: int = 0) -> Outcome:
+    r"""Test how deep into the forecast tail the losses go (Du and Escanciano, 2017).
+
+    With $\alpha = 1-p$, the cumulative violation $H_t = \max(u_t - p, 0)/\alpha$ has mean
+    $\alpha/2$, where $u_t$ is the forecast probability of a smaller loss. With no `lags`,
+
+    $$U = \frac{\sqrt n\,(\bar H - \alpha/2)}{\sqrt{\alpha(1/3 - \alpha/4)}} \sim N(0, 1),$$
+
+    two-sided. With `lags`, $C = n\sum_j \hat\rho_j^2 \sim \chi^2_{\mathrm{lags}}$ tests the
+    autocorrelations of $H_t - \alpha/2$. The Monte Carlo p-value draws uniform $u_t$.
+    """
+    (pit,), alpha = arrays(pit), 1 - check_level(level)
+    days = len(pit)
+    if not ((pit >= 0) & (pit <= 1)).all():
+        return Outcome(note="needs a pit from 0 to 1 on every day")
+    if days <= lags:
+        return Outcome(note=f"needs more than {lags} days")
+
+    def statistics(rows: Array) -> Array:
+        h = np.maximum(rows - level, 0) / alpha - alpha / 2
+        if not lags:
+            return h.mean(axis=1) * np.sqrt(days / (alpha * (1 / 3 - alpha / 4)))
+        moments = [
+            np.einsum("bt,bt->b", h[:, j:], h[:, : days - j]) / (days - j) for j in range(lags + 1)
+        ]
+        return days * sum((moment / moments[0]) ** 2 for moment in moments[1:])
+
+    value = statistics(pit[None])[0]
+    exact = monte_carlo_p(
+        abs(value), lambda random, n: abs(statistics(random.random((n, days)))), days, draws, seed
+    )
+    return Outcome(value, special.chdtrc(lags or 1, value if lags else value**2), exact)

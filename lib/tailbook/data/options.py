@@ -1,0 +1,37 @@
+"""The options that settle what a file leaves open."""
+
+from dataclasses import dataclass
+
+from tailbook.errors import check_choice
+
+KINDS = ("prices", "simple-returns", "log-returns", "pnl", "losses")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Answers to a file's ambiguities; `tailbook.data.read` describes each."""
+
+    kind: str | None = None
+    unit: str | None = None
+    date_order: str | None = None
+    date_column: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in [
+            ("kind", KINDS),
+            ("unit", ("fraction", "percent")),
+            ("date_order", ("dmy", "mdy", "ymd")),
+            ("decimal", ("point", "comma")),
+        ]:
+            if getattr(self, name) is not None:
+                check_choice(name, getattr(self, name), choices)
+
+
+def settle(name: str, *values: str) -> str:
+    """Word the advice to set an option, for the command line and for Python at once."""
+    flag = "--" + name.replace("_", "-")
+    python = "columns, or a chapter's series" if name == "column" else f"read option {name}"
+    return f"Settle it with {' or '.join(f'{flag} {value}' for value in values)} ({python})"

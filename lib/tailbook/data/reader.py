@@ -1,0 +1,122 @@
+"""The one reader behind the notebooks, the commands and the catalogue."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import pandas as pd
+
+from tailbook.data import vocabulary as words
+from tailbook.data.containers import load_grid
+from tailbook.data.kinds import infer_kind, to_losses
+from tailbook.data.options import ReadOptions
+from tailbook.data.quality import quality_warnings
+from tailbook.data.selection import pick_series
+from tailbook.data.table import Table, find_table
+from tailbook.errors import InputError, check_choice, listed
+
+Source = str | Path | pd.DataFrame | pd.Series
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A file as it was understood.
+
+    Attributes
+    ----------
+    values : DataFrame
+        The chosen series as read, by ascending date; NaN where one has no value.
+    kind : str
+        ``prices``, ``simple-returns``, ``log-returns``, ``pnl`` or ``losses``.
+    unit : str
+        ``fraction`` or ``percent`` for returns, otherwise empty.
+    notes : tuple of str
+        Each choice that the reader made.
+    """
+
+    values: pd.DataFrame
+    kind: str
+    unit: str
+    notes: tuple[str, ...]
+
+    @property
+    def losses(self) -> pd.DataFrame:
+        r"""Losses $L_t = -\ln(P_t / P_{t-1})$, each series over its own dates.
+
+        Profit and loss is negated and stays in its own currency.
+        """
+        columns = {name: to_losses(v, self.kind, self.unit) for name, v in self.values.items()}
+        return pd.concat(columns, axis=1, sort=True)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Probable splits and bad ticks, long gaps, stale runs and data that is not daily."""
+        log_scale = self.kind not in ("pnl", "losses")
+        return tuple(
+            warning
+            for _, losses in self.losses.items()
+            for warning in quality_warnings(losses.dropna(), log_scale)
+        )
+
+
+@contextmanager
+def open_table(source: Source, options: dict[str, str | None]) -> Iterator[Table]:
+    """Find the table in a source, and put the file's name on any complaint about it."""
+    for name in options:
+        check_choice("read option", name, [option.name for option in fields(ReadOptions)])
+    chosen = ReadOptions(**{k: str(v) for k, v in options.items() if v is not None})
+    try:
+        yield find_table(load_grid(source, chosen), chosen)
+    except InputError as error:
+        if isinstance(source, str | Path):
+            raise InputError(f"{source}: {error}") from None
+        raise
+
+
+def read(source: Source, columns: str | Sequence[str] = (), **options: str | None) -> Reading:
+    """Read daily prices, returns, or profit and loss, as providers export them.
+
+    Parameters
+    ----------
+    source : path, DataFrame or Series
+        CSV, TSV, text, zip, gzip, Excel or Parquet.
+    columns : str or sequence of str, optional
+        Columns or tickers to take. By default the adjusted close, else the close, else
+        every column of a file that has one for each asset.
+    **options
+        Needed only where the file is ambiguous: ``kind`` (``prices``, ``simple-returns``,
+        ``log-returns``, ``pnl``, ``losses``), ``unit`` (``fraction``, ``percent``),
+        ``date_order`` (``dmy``, ``mdy``, ``ymd``), ``date_column``, ``decimal`` (``point``,
+        ``comma``), ``sheet`` (of a workbook, or file of an archive) and ``encoding``.
+
+    Returns
+    -------
+    Reading
+
+    Raises
+    ------
+    InputError
+        Naming the row at fault, or the option that settles an ambiguity.
+    """
+    with open_table(source, options) as table:
+        notes = list(table.notes)
+        picked = pick_series(table, [columns] if isinstance(columns, str) else columns, notes)
+        kind, unit, reason = infer_kind(picked, table.options)
+    taken = list(dict.fromkeys(series.field for series in picked))
+    notes.append(f"column{'s' * (len(taken) > 1)}: {listed(taken)}")
+    notes.append(f"kind: {kind}{f' in {unit}' if unit else ''} ({reason})")
+    values = pd.concat({series.name: series.values for series in picked}, axis=1, sort=True)
+    empty = table.columns[0].dates.nunique() - len(values)
+    if empty > 0:
+        notes.append(f"{empty} dates without a value left out")
+    return Reading(values, kind, unit, tuple(notes))
+
+
+def named_after_file(reading: Reading, source: Source) -> pd.DataFrame:
+    """Return the losses, with the file's name in place of a bare header such as Close."""
+    losses = reading.losses
+    generic = words.plain(losses.columns[0]) in words.CLOSE | words.ADJUSTED_CLOSE
+    if losses.shape[1] == 1 and generic and isinstance(source, str | Path):
+        return losses.set_axis([Path(source).name.split(".")[0] or "series"], axis=1)
+    return losses

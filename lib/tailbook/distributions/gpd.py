@@ -1,0 +1,120 @@
+"""The generalised Pareto law of excesses over a high threshold."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy import special
+
+from tailbook._compile import Array
+from tailbook.distributions._gpd_fit import fit_gpd
+from tailbook.distributions.law import Interval, Law, as_rows, delta_bounds, status_flags, unstack
+from tailbook.flags import Flag
+
+
+def growth(shape: Any, log_odds: Any) -> Any:
+    r"""Return $(e^{\xi w} - 1)/\xi$, which is $w$ at $\xi = 0$."""
+    return log_odds * special.exprel(shape * log_odds)
+
+
+def growth_slope(shape: Any, log_odds: Any) -> Any:
+    """Return the derivative of `growth` by the shape."""
+    return log_odds**2 * special.hyp1f1(2, 3, shape * log_odds) / 2
+
+
+def inverse_growth(shape: Any, x: Any) -> Any:
+    r"""Return $\log(1 + \xi x)/\xi$, infinite beyond the end of the support."""
+    product = shape * x
+    inside = np.where((product > -1) & (product != 0), product, 1.0)
+    ratio = np.where(product == 0, 1.0, np.log1p(inside) / inside)
+    return np.where(
+        product <= -1, np.copysign(np.inf, x), np.where(np.isnan(product), np.nan, x * ratio)
+    )
+
+
+def shape_flags(shape: Any) -> Any:
+    """Flag a shape at which the usual asymptotics of maximum likelihood fail."""
+    return (shape <= -0.5) * int(Flag.IRREGULAR)
+
+
+def room_below_one(shape: Any) -> Any:
+    r"""Return $1 - \xi$ where the mean exists, NaN elsewhere."""
+    return np.where(shape < 1, 1 - shape, np.nan)
+
+
+@dataclass(frozen=True)
+class Gpd(Law):
+    r"""The generalised Pareto law, $G(y) = 1 - (1 + \xi y/\beta)^{-1/\xi}$ for $y \ge 0$.
+
+    Parameters
+    ----------
+    shape : float or array
+        $\xi$; positive is a heavy tail, and ES is infinite from 1 on.
+    scale : float or array
+        $\beta > 0$.
+    count : int or array, optional
+        Number of excesses behind the estimate, for standard errors.
+    """
+
+    shape: Any
+    scale: Any
+    count: Any = np.nan
+    flags: Any = 0
+
+    @classmethod
+    def fit(cls, excesses: Any, heavy: bool = False) -> Self:
+        r"""Fit the positive entries of each row by maximum likelihood.
+
+        The shape is kept at or above $-1$, or at or above 0 if `heavy` is set. Fewer than
+        three positive excesses give NaN.
+        """
+        shape, scale, count, status = unstack(fit_gpd(as_rows(excesses), heavy), excesses)
+        flags = status_flags(status, Flag.TAIL_ON_BOUND) | shape_flags(shape)
+        return cls(shape, scale, count, flags)
+
+    def quantile(self, level: Any) -> Any:
+        return self.scale * growth(self.shape, -np.log1p(-level))
+
+    def shortfall(self, level: Any) -> Any:
+        finite = (self.quantile(level) + self.scale) / room_below_one(self.shape)
+        return np.where(self.shape >= 1, np.inf, finite)
+
+    def cdf(self, x: Any) -> Any:
+        return -np.expm1(-inverse_growth(self.shape, np.maximum(x, 0) / self.scale))
+
+    def loglik(self, excesses: Any) -> float:
+        r"""Return $-n \log\beta - (1 + 1/\xi) \sum_i \log(1 + \xi y_i/\beta)$ for one sample."""
+        hazard = inverse_growth(self.shape, np.asarray(excesses) / self.scale)
+        if not np.isfinite(hazard).all():
+            return -np.inf
+        return float(-len(hazard) * np.log(self.scale) - (1 + self.shape) * hazard.sum())
+
+    def covariance(self) -> Array:
+        r"""Return the asymptotic covariance of $(\hat\xi, \hat\beta)$; NaN for $\xi \le -1/2$.
+
+        It is $\frac{1+\xi}{n}\begin{pmatrix}1+\xi & -\beta\\ -\beta & 2\beta^2\end{pmatrix}$,
+        the inverse of the expected information (Smith, 1987).
+        """
+        lifted = np.where(self.shape > -0.5, 1 + self.shape, np.nan)
+        rows = np.array([[lifted, -self.scale], [-self.scale, 2 * self.scale**2]])
+        return np.moveaxis(rows * lifted / self.count, (0, 1), (-2, -1))
+
+    def standard_errors(self, excesses: Any = None) -> Array:
+        """Return the errors of shape and scale, from the observed information if given the data."""
+        if excesses is None:
+            return np.sqrt(np.diagonal(self.covariance(), axis1=-2, axis2=-1))
+        from statsmodels.tools.numdiff import approx_hess
+
+        scaled = np.asarray(excesses) / self.scale
+        hessian = approx_hess(np.array([self.shape, 1.0]), lambda p: Gpd(*p).loglik(scaled), 1e-4)
+        return np.sqrt(np.diag(np.linalg.inv(-hessian))) * [1, self.scale]
+
+    def interval(self, level: Any, confidence: float) -> Interval:
+        log_odds, covariance = -np.log1p(-level), self.covariance()
+        var, room = self.quantile(level), room_below_one(self.shape)
+        es = (var + self.scale) / room
+        by_shape = self.scale * growth_slope(self.shape, log_odds)
+        return Interval(
+            *delta_bounds(var, [by_shape, var / self.scale], covariance, confidence),
+            *delta_bounds(es, [(by_shape + es) / room, es / self.scale], covariance, confidence),
+        )

@@ -1,0 +1,78 @@
+"""What every law offers: a quantile, a shortfall and a distribution function."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from tailbook import _newton
+from tailbook._compile import Array
+from tailbook.flags import Flag
+
+_NODES, _WEIGHTS = special.roots_legendre(40)
+
+
+class Interval(NamedTuple):
+    """Confidence bounds for VaR and ES; NaN where a bound does not exist."""
+
+    var_lower: Any = np.nan
+    var_upper: Any = np.nan
+    es_lower: Any = np.nan
+    es_upper: Any = np.nan
+
+
+class Law(ABC):
+    """The law of a loss. Parameters may be arrays, with one entry for each window.
+
+    Attributes
+    ----------
+    flags : int or array of int
+        `tailbook.Flag` bits for each window's fit.
+    """
+
+    flags: Any = 0
+
+    @abstractmethod
+    def quantile(self, level: Any) -> Any:
+        r"""Return the Value-at-Risk $F^{-1}(p)$ at level $p$."""
+
+    @abstractmethod
+    def cdf(self, x: Any) -> Any:
+        """Return $F(x)$, the probability of a loss no greater than $x$."""
+
+    def shortfall(self, level: Any) -> Any:
+        r"""Return the Expected Shortfall $\frac{1}{1-p}\int_p^1 F^{-1}(u)\,du$ at level $p$."""
+        # Substituting 1 - u = (1 - p) s^4 tames the quantile's rise near u = 1.
+        return sum(
+            2 * weight * s**3 * self.quantile(1 - (1 - level) * s**4)
+            for s, weight in zip((_NODES + 1) / 2, _WEIGHTS, strict=True)
+        )
+
+    def interval(self, level: float, confidence: float) -> Interval:
+        """Return confidence bounds for VaR and ES that allow for estimation error."""
+        return Interval()
+
+
+def status_flags(status: Any, on_bound: Flag) -> Any:
+    """Translate the outcome of a compiled search into flags."""
+    failed = (status == _newton.NOT_CONVERGED) * int(Flag.NOT_CONVERGED)
+    return failed | (status == _newton.ON_BOUND) * int(on_bound)
+
+
+def as_rows(sample: Any) -> Array:
+    """View one sample, or a block of them, as contiguous rows for a compiled kernel."""
+    return np.require(np.atleast_2d(np.asarray(sample, float)), requirements=["C", "W"])
+
+
+def unstack(fitted: Array, sample: Any) -> Array:
+    """Return the columns of a kernel's result, as scalars if there was a single sample."""
+    return fitted[0] if np.ndim(sample) == 1 else fitted.T
+
+
+def delta_bounds(value: Any, slopes: list[Any], covariance: Array, confidence: float) -> tuple:
+    r"""Return $g \pm z \sqrt{\nabla g' \Sigma \nabla g}$, the delta-method interval."""
+    gradient = np.stack(np.broadcast_arrays(*slopes), axis=-1)
+    variance = np.einsum("...i,...ij,...j->...", gradient, covariance, gradient)
+    half = special.ndtri((1 + confidence) / 2) * np.sqrt(np.where(variance > 0, variance, np.nan))
+    return value - half, value + half

@@ -1,0 +1,131 @@
+"""A table of the standard S0 density, smooth enough to differentiate twice.
+
+It holds g = f(x) (1 + x^2)^((alpha + 1) / 2), which is bounded in x and analytic in alpha and
+beta, even at alpha = 2 and beta = 1 where log f is not. It is a Chebyshev series in alpha and
+beta, and a quintic spline in w = asinh(asinh(x) / 2).
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import ndimage
+
+from tailbook._compile import Array, compiled
+from tailbook.distributions.stable.integrals import evaluate_many, flat
+
+LOWEST_ALPHA = 1.05
+_ALPHAS, _BETAS, _HALF_NODES = 24, 19, 180
+_W_STEP = 0.015
+# Weights of the six spline coefficients around a point, as polynomials in its offset.
+_QUINTIC = np.array([
+    [1, -5, 10, -10, 5, -1], [26, -50, 20, 20, -20, 5], [66, 0, -60, 0, 30, -10],
+    [26, 50, 20, -20, -20, 10], [1, 5, 10, 10, 5, -5], [0, 0, 0, 0, 0, 1],
+]) / 120  # fmt: skip
+
+
+def nodes() -> tuple[Array, Array]:
+    """Return the table's values of x, and the width that each stands for."""
+    w = _W_STEP * np.arange(-_HALF_NODES, _HALF_NODES + 1)
+    s = 2 * np.sinh(w)
+    return np.sinh(s), np.cosh(s) * 2 * np.cosh(w) * _W_STEP
+
+
+@cache
+def density_table() -> Array:
+    """Compute the coefficients, shape (alpha, beta, x); about a second, once for each process."""
+    a_nodes, b_nodes, x = chebyshev.chebpts2(_ALPHAS), chebyshev.chebpts2(_BETAS), nodes()[0]
+    alpha = (2 + (a_nodes - 1) * (2 - LOWEST_ALPHA) / 2)[:, None, None]
+    beta = b_nodes[None, _BETAS // 2 :, None]
+    s1 = x - beta * np.tan(np.pi * (2 - alpha) / 2)
+    xs, alphas, betas = flat(s1, alpha, beta)
+    log_f = evaluate_many(xs, alphas, betas, False)[0].reshape(s1.shape)
+    half = np.exp(log_f + (alpha + 1) / 2 * np.log1p(x**2))
+    g = np.concatenate([half[:, :0:-1, ::-1], half], axis=1)  # f(x; beta) = f(-x; -beta)
+    by_alpha = np.linalg.inv(chebyshev.chebvander(a_nodes, _ALPHAS - 1))
+    by_beta = np.linalg.inv(chebyshev.chebvander(b_nodes, _BETAS - 1))
+    series = np.einsum("ia,jb,abx->ijx", by_alpha, by_beta, g, optimize=True)
+    return np.ascontiguousarray(ndimage.spline_filter1d(series, 5, axis=2))
+
+
+@compiled
+def _chebyshev(t: float, count: int, stretch: float) -> Array:
+    """Return T_n(t) and two derivatives by a variable of which t is `stretch` times."""
+    out = np.zeros((3, count))
+    out[0, 0], out[0, 1], out[1, 1] = 1.0, t, stretch
+    for n in range(2, count):
+        out[0, n] = 2 * t * out[0, n - 1] - out[0, n - 2]
+        for order in (1, 2):
+            lifted = t * out[order, n - 1] + order * stretch * out[order - 1, n - 1]
+            out[order, n] = 2 * lifted - out[order, n - 2]
+    return out
+
+
+@compiled
+def position(x: float) -> float:
+    """Return where x falls among the nodes; beyond them g is constant."""
+    w = math.asinh(math.asinh(x) / 2) / _W_STEP
+    return min(max(w, 3.0 - _HALF_NODES), _HALF_NODES - 4.0) + _HALF_NODES
+
+
+@compiled
+def slice_at(table: Array, alpha: float, beta: float, lowest: float, highest: float) -> Array:
+    """Return spline coefficients of g, g_a, g_b, g_aa, g_ab, g_bb, for x in a range."""
+    stretch = 2 / (2 - LOWEST_ALPHA)
+    t_a, t_b = (
+        _chebyshev(1 + (alpha - 2) * stretch, _ALPHAS, stretch),
+        _chebyshev(beta, _BETAS, 1.0),
+    )
+    first, stop = int(position(lowest)) - 2, int(position(highest)) + 4
+    out, inner = np.zeros((6, table.shape[2])), np.empty((3, stop - first))
+    plain, once, twice = inner[0], inner[1], inner[2]
+    for i in range(_ALPHAS):
+        inner[:] = 0.0
+        for j in range(_BETAS):
+            row, b_0, b_1, b_2 = table[i, j, first:stop], t_b[0, j], t_b[1, j], t_b[2, j]
+            for n in range(len(row)):
+                plain[n] += b_0 * row[n]
+                once[n] += b_1 * row[n]
+                twice[n] += b_2 * row[n]
+        for m, (by_a, by_b) in enumerate(((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2))):
+            target, source, factor = out[m, first:stop], inner[by_b], t_a[by_a, i]
+            for n in range(len(target)):
+                target[n] += factor * source[n]
+    return out
+
+
+@compiled
+def log_density(x: float, alpha: float, rows: Array, first: Array, second: Array) -> float:
+    """Return log f, and write its derivatives by (alpha, beta, x) into `first` and `second`."""
+    place = position(x)
+    node, t = int(place), place - int(place)
+    g = g_a = g_b = g_aa = g_ab = g_bb = g_w = g_aw = g_bw = g_ww = 0.0
+    for m in range(6):
+        basis = slope = bend = 0.0
+        for power in range(5, -1, -1):
+            basis, slope, bend = (
+                basis * t + _QUINTIC[m, power],
+                slope * t + basis,
+                bend * t + 2 * slope,
+            )
+        n = node - 2 + m
+        g, g_w, g_ww = g + basis * rows[0, n], g_w + slope * rows[0, n], g_ww + bend * rows[0, n]
+        g_a, g_aw = g_a + basis * rows[1, n], g_aw + slope * rows[1, n]
+        g_b, g_bw = g_b + basis * rows[2, n], g_bw + slope * rows[2, n]
+        g_aa, g_ab = g_aa + basis * rows[3, n], g_ab + basis * rows[4, n]
+        g_bb += basis * rows[5, n]
+    if not g > 1e-7:  # deep in a light tail, below the table's accuracy; no optimum is near
+        return -np.inf
+    s, spread = math.asinh(x), 1 + x * x
+    w_x = 1 / (_W_STEP * math.sqrt((4 + s * s) * spread))
+    w_xx = -w_x * (s / ((4 + s * s) * math.sqrt(spread)) + x / spread)
+    l_a, l_b, l_x = g_a / g, g_b / g, g_w * w_x / g
+    first[0], first[1], first[2] = l_a - 0.5 * math.log(spread), l_b, l_x - (alpha + 1) * x / spread
+    second[0, 0], second[1, 1] = g_aa / g - l_a * l_a, g_bb / g - l_b * l_b
+    second[1, 0] = g_ab / g - l_a * l_b
+    second[2, 0], second[2, 1] = g_aw * w_x / g - l_a * l_x - x / spread, g_bw * w_x / g - l_b * l_x
+    second[2, 2] = (
+        (g_ww * w_x**2 + g_w * w_xx) / g - l_x**2 - (alpha + 1) * (2 - spread) / spread**2
+    )
+    return math.log(g) - (alpha + 1) / 2 * math.log(spread)

@@ -1,0 +1,34 @@
+"""The one exception for input that cannot be used, and the checks shared by every package."""
+
+import difflib
+import numbers
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Data or settings that cannot be used; the message names the cause and the way out."""
+
+
+def check_level(level: float) -> float:
+    """Return a confidence level, or raise if it is not strictly between 0 and 1."""
+    if not isinstance(level, numbers.Real) or not 0 < level < 1:
+        raise InputError(f"level {level!r} is outside (0, 1): write 0.99 for 99%")
+    return float(level)
+
+
+def check_choice(what: str, value: object, choices: Iterable[object]) -> None:
+    """Raise unless `value` is one of `choices`, suggesting the nearest spelling."""
+    known = list(choices)
+    if value in known:
+        return
+    names = [str(choice) for choice in known]
+    nearest = difflib.get_close_matches(str(value), names, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    raise InputError(f"unknown {what} {value!r}.{hint} Choose from: {listed(names, 30)}")
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """Join names with commas, cutting a long list short."""
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest

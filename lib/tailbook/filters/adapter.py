@@ -1,0 +1,76 @@
+"""Any model of the `arch` package as a filter."""
+
+from typing import Any
+
+import numpy as np
+
+from tailbook._compile import Array
+from tailbook.distributions.innovations import Ged, Innovation, SkewedT, StudentT
+from tailbook.filters.base import Filter, Filtered
+from tailbook.flags import Flag
+
+# The law, and the names under which `arch` reports its shape.
+_LAWS: dict[str, tuple[Any, list[str]]] = {
+    "StudentsT": (StudentT, ["nu"]),
+    "GeneralizedError": (Ged, ["nu"]),
+    "SkewStudent": (SkewedT, ["eta", "lambda"]),
+}
+
+
+class ArchFilter(Filter):
+    r"""Filter with `arch`, at its speed, so that loss $= \mu + \sigma z$ under any of its models.
+
+    Parameters
+    ----------
+    name : str
+        The spelling used in model names.
+    build : callable, optional
+        Takes returns and gives an `arch` model; by default `arch.arch_model`.
+    **options
+        Passed on to `build`.
+
+    Notes
+    -----
+    Each window is divided by its root mean square before it is fitted, and the recorded
+    parameters are in those units.
+
+    Examples
+    --------
+    >>> Model(ArchFilter("figarch", vol="FIGARCH", mean="Zero"), Pot())
+    """
+
+    def __init__(self, name: str = "arch", build: Any = None, **options: Any) -> None:
+        self._name, self._build, self._options = name, build, options
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def shortest_window(self) -> int:
+        return 50
+
+    def apply(self, windows: Array, state: Any = None) -> Filtered:
+        from arch import arch_model
+
+        count = len(windows)
+        residuals, moments = np.full(windows.shape, np.nan), np.full((2, count), np.nan)
+        flags, parameters, law, lags = np.zeros(count, int), {}, "", 0
+        for row, window in enumerate(windows):
+            if np.ptp(window) == 0:
+                continue
+            scale = np.sqrt(np.mean(window**2))
+            model = (self._build or arch_model)(-window / scale, **self._options)
+            fit = model.fit(disp="off", show_warning=False)  # failure is flagged below
+            ahead = fit.forecast(horizon=1)
+            residuals[row] = -np.asarray(fit.std_resid)
+            moments[:, row] = -ahead.mean.iloc[-1, 0], np.sqrt(ahead.variance.iloc[-1, 0])
+            moments[:, row] *= scale / fit.scale
+            flags[row] = Flag.NOT_CONVERGED if fit.convergence_flag else 0
+            law, lags = type(model.distribution).__name__, len(window) - fit.nobs
+            for key, value in fit.params.items():
+                parameters.setdefault(key, np.full(count, np.nan))[row] = value
+        innovation: Innovation | None = None
+        if law in _LAWS:
+            innovation = _LAWS[law][0](*(parameters[key] for key in _LAWS[law][1])).mirrored()
+        return Filtered(residuals[:, lags:], moments[0], moments[1], flags, innovation, parameters)

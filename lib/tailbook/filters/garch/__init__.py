@@ -1,0 +1,1 @@
+"""The ARMA-GARCH family: one likelihood, one optimiser, three variance equations."""

@@ -1,0 +1,151 @@
+"""The ARMA-GARCH filter."""
+
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailbook._compile import Array
+from tailbook.distributions._densities import CODES, SHAPE_RANGES
+from tailbook.distributions.innovations import INNOVATIONS
+from tailbook.distributions.law import as_rows, status_flags
+from tailbook.errors import InputError, check_choice
+from tailbook.filters.base import Filter, Filtered
+from tailbook.filters.garch.box import box_for
+from tailbook.filters.garch.fit import GarchFit, describe_fit, reported
+from tailbook.filters.garch.layout import FAMILIES, Layout
+from tailbook.filters.garch.optimiser import RIVALS, Trail, fit_windows
+from tailbook.flags import Flag
+
+
+@dataclass(frozen=True)
+class Garch(Filter):
+    r"""An ARMA mean with a GARCH, GJR or EGARCH variance, estimated jointly.
+
+    Parameters are those of the return $r_t = -L_t$, as in the papers:
+
+    $$r_t - \mu = \sum_i \phi_i (r_{t-i} - \mu) + \sum_j \theta_j e_{t-j} + e_t,
+    \qquad e_t = \sigma_t z_t$$
+
+    GARCH ($\gamma = 0$) and GJR:
+
+    $$\sigma_t^2 = \omega + \sum_i (\alpha_i + \gamma_i 1_{e_{t-i} < 0})\, e_{t-i}^2
+    + \sum_j \beta_j \sigma_{t-j}^2$$
+
+    EGARCH:
+
+    $$\log\sigma_t^2 = \omega + \sum_i \left(\alpha_i (|z_{t-i}| - \sqrt{2/\pi})
+    + \gamma_i z_{t-i}\right) + \sum_j \beta_j \log\sigma_{t-j}^2$$
+
+    Parameters
+    ----------
+    law : {"normal", "t", "ged", "skewt"}
+        The likelihood.
+    family : {"garch", "gjr", "egarch"}
+    order : (int, int)
+        Lags of the shock and lags of the variance, each 1 or 2.
+    arma : (int, int), optional
+        AR and MA orders, each 0 to 4; ``(0, 0)`` is a constant. By default the mean is zero.
+    startup : {"sample", "backcast"}
+        The variance before the first day: the mean squared shock, or a mean of the first 75
+        squared (centred) returns with weights $0.94^i$, as in `arch`.
+    hold_back : int
+        First days that serve only as lags. Otherwise returns before the window equal $\mu$.
+
+    Notes
+    -----
+    Persistence is at most 1 (0.9999 for EGARCH), every $\beta_j$ and the response to any shock
+    are non-negative (for EGARCH, $\sum_i \alpha_i \ge 0$), and the inverse AR and MA roots lie
+    within 0.99 of zero.
+
+    Examples
+    --------
+    >>> Garch("t", "gjr", arma=(1, 0)).fit(losses).parameters
+    """
+
+    law: str = "normal"
+    family: str = "garch"
+    order: tuple[int, int] = (1, 1)
+    arma: tuple[int, int] | None = None
+    startup: str = "sample"
+    hold_back: int = 0
+
+    def __post_init__(self) -> None:
+        check_choice("law", self.law, CODES)
+        check_choice("family", self.family, FAMILIES)
+        check_choice("start-up rule", self.startup, ["sample", "backcast"])
+        check_choice("hold_back", self.hold_back, range(5))
+        for name, allowed in [("order", range(1, 3)), ("arma", range(5))]:
+            orders = getattr(self, name)
+            if orders is None and name == "arma":
+                continue
+            if np.shape(orders) != (2,) or any(lags not in allowed for lags in orders):
+                limits = f"{allowed[0]} to {allowed[-1]}"
+                raise InputError(f"{name} {orders} must be two whole numbers from {limits}")
+            object.__setattr__(self, name, tuple(map(int, orders)))
+
+    @property
+    def name(self) -> str:
+        mean = {None: "", (0, 0): "const-"}.get(self.arma)
+        mean = "arma({},{})-".format(*self.arma or ()) if mean is None else mean
+        order = "" if self.order == (1, 1) else "({},{})".format(*self.order)
+        return f"{mean}{self.family}{order}{'' if self.law == 'normal' else '-' + self.law}"
+
+    @property
+    def shortest_window(self) -> int:
+        return max(50, 10 * self._layout.size)
+
+    @property
+    def _blocks(self) -> dict[str, list[str]]:
+        (p, q), (shocks, variances) = self.arma or (0, 0), self.order
+        lags = {"phi": p, "theta": q, "alpha": shocks, "gamma": shocks * (self.family != "garch")}
+        lagged = {name: [f"{name}_{i + 1}" for i in range(n)] for name, n in lags.items()}
+        return {
+            "mu": ["mu"] * (self.arma is not None),
+            "phi": lagged["phi"],
+            "theta": lagged["theta"],
+            "omega": ["omega"],
+            "alpha": lagged["alpha"],
+            "gamma": lagged["gamma"],
+            "beta": ["beta_1", "beta_2"][:variances],
+            "shape": ["nu", "skew"][: len(SHAPE_RANGES[self.law])],
+        }
+
+    @property
+    def _names(self) -> list[str]:
+        return [name for block in self._blocks.values() for name in block]
+
+    @property
+    def _layout(self) -> Layout:
+        ends = accumulate(map(len, self._blocks.values()))
+        backcast = int(self.startup == "backcast")
+        return Layout(FAMILIES[self.family], CODES[self.law], self.hold_back, backcast, *ends)
+
+    def apply(self, windows: Array, state: Any = None) -> Filtered:
+        at = self._layout
+        trail = Trail(*map(np.copy, state or (np.zeros((RIVALS, at.size)), np.zeros(3))))
+        residuals, estimates, results = fit_windows(as_rows(windows), at, box_for(at), trail)
+        mean, volatility, loglik, status = results.T
+        innovation = INNOVATIONS[self.law]._from_shapes(estimates.T[at.shape :]).mirrored()
+        parameters = dict(zip(self._names, reported(estimates, at).T, strict=True))
+        flags = status_flags(status, Flag.FILTER_ON_BOUND)
+        parameters["loglik"] = loglik
+        return Filtered(residuals, mean, volatility, flags, innovation, parameters, trail)
+
+    def fit(self, losses: pd.Series | Array) -> GarchFit:
+        """Fit one sample by maximum likelihood, from several starting points."""
+        series = self._checked(losses)
+        filtered = self.apply(series.to_numpy()[None, :])
+        return describe_fit(series, filtered, self._layout, self._names)
+
+    def _checked(self, losses: pd.Series | Array) -> pd.Series:
+        series = pd.Series(losses, dtype=float)
+        if len(series) < self.shortest_window:
+            raise InputError(f"{self.name} needs {self.shortest_window} days, not {len(series)}")
+        if not np.isfinite(series).all():
+            raise InputError("the losses have missing or infinite values")
+        if series.nunique() == 1:
+            raise InputError("the series is constant, so it has no volatility to model")
+        return series

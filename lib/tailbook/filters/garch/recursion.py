@@ -1,0 +1,174 @@
+"""The mean and variance recursions and their log-likelihood.
+
+The model is written for returns, as in the papers. The state V is the variance, or its
+logarithm for EGARCH, and V[t] = omega + sum(alpha SIZE + gamma SIGN + beta V) over lags.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tailbook._compile import Array, compiled
+from tailbook.distributions import _densities
+from tailbook.distributions._densities import log_density_sum, sum_of_logs
+from tailbook.filters.garch.layout import EGARCH, Layout
+
+PAD = 4  # room for the longest lag before the first day
+CENTRED, SHOCK, STATE, SIZE, SIGN, PRECISION, RESIDUAL, PATH_ROWS = range(8)
+LOCAL_ROWS = 18
+MEAN_ABSOLUTE_NORMAL = math.sqrt(2 / math.pi)
+_LARGEST_LOG_VARIANCE = 30.0
+
+
+class Workspace(NamedTuple):
+    """Arrays reused by every pass. Day t of the window is column PAD + t."""
+
+    path: Array
+    density: Array
+    local: Array
+    d_shock: Array
+    d_state: Array
+
+
+@compiled
+def new_workspace(days: int, at: Layout) -> Workspace:
+    """Allocate for windows of the given length."""
+    width = days + 2 * PAD
+    return Workspace(
+        np.zeros((PATH_ROWS, width)),
+        np.zeros((_densities.ROWS, width)),
+        np.zeros((LOCAL_ROWS, width)),
+        np.zeros((at.omega, width)),
+        np.zeros((at.shape, width)),
+    )
+
+
+@compiled
+def lag(theta: Array, first: int, stop: int, j: int) -> float:
+    """Return the coefficient of lag j + 1 in a block, or zero beyond the block's order."""
+    return theta[first + j] if first + j < stop else 0.0
+
+
+@compiled
+def add_scaled(target: Array, factor: float, source: Array) -> None:
+    """Add factor * source to target."""
+    for t in range(len(target)):
+        target[t] += factor * source[t]
+
+
+@compiled
+def remove_moving_average(x: Array, theta: Array, at: Layout, backwards: bool) -> None:
+    """Solve e[t] + sum(theta_j e[t-j]) = x[t] in place; backwards, it is the transpose."""
+    if at.ma == at.omega:
+        return
+    c1, c2 = lag(theta, at.ma, at.omega, 0), lag(theta, at.ma, at.omega, 1)
+    c3, c4 = lag(theta, at.ma, at.omega, 2), lag(theta, at.ma, at.omega, 3)
+    e1 = e2 = e3 = e4 = 0.0
+    for i in range(len(x)):
+        t = len(x) - 1 - i if backwards else i
+        e1, e2, e3, e4 = x[t] - c4 * e4 - c3 * e3 - c2 * e2 - c1 * e1, e1, e2, e3
+        x[t] = e1
+
+
+@compiled
+def _start_variance(shocks: Array, returns: Array, at: Layout) -> float:
+    """Return the mean squared shock, or a weighted mean of the first 75 squared returns."""
+    total = weights = 0.0
+    if not at.backcast:
+        for t in range(len(shocks)):
+            total += shocks[t] * shocks[t]
+        return total / len(shocks)
+    centre, weight = returns.mean() if at.ar else 0.0, 1.0
+    for value in returns[:75]:
+        total += weight * (value - centre) ** 2
+        weights += weight
+        weight *= 0.94
+    return max(total / weights, 1e-12)
+
+
+@compiled
+def log_likelihood(theta: Array, returns: Array, at: Layout, work: Workspace) -> float:
+    """Run both recursions one day past the window; minus infinity if they break down."""
+    path, start, end = work.path, PAD + at.hold_back, PAD + len(returns)
+    centred, shocks = path[CENTRED, PAD:end], path[SHOCK, start:end]
+    mu = theta[0] if at.ar else 0.0
+    for t in range(len(returns)):
+        centred[t] = returns[t] - mu
+    centred = path[CENTRED, start:end]
+    for t in range(len(shocks)):
+        shocks[t] = centred[t]
+    for i in range(at.ma - at.ar):
+        add_scaled(shocks, -theta[at.ar + i], path[CENTRED, start - 1 - i :])
+    remove_moving_average(shocks, theta, at, False)
+    variance = _start_variance(shocks, returns[at.hold_back :], at)
+    if not variance > 0:
+        return -np.inf
+    if at.family == EGARCH:
+        log_variances = _run_egarch(theta, at, path, start, end, variance)
+    else:
+        log_variances = _run_garch(theta, at, path, start, end, variance)
+    residuals = path[RESIDUAL, start:end]
+    value = log_density_sum(residuals, at.law, theta[at.shape :], work.density) - log_variances / 2
+    return value if np.isfinite(value) else -np.inf
+
+
+@compiled
+def _run_garch(theta: Array, at: Layout, path: Array, start: int, end: int, first: float) -> float:
+    for t in range(start - 2, start):
+        path[STATE, t], path[SIZE, t], path[SIGN, t] = first, first, first / 2
+    shocks, size, sign = path[SHOCK, start:end], path[SIZE, start:end], path[SIGN, start:end]
+    state = path[STATE, start : end + 1]
+    for t in range(len(shocks)):
+        size[t] = shocks[t] * shocks[t]
+        sign[t] = size[t] if shocks[t] < 0 else 0.0
+    state[:] = theta[at.omega]
+    for j in range(at.gamma - at.alpha):
+        add_scaled(state, theta[at.alpha + j], path[SIZE, start - 1 - j :])
+    for j in range(at.beta - at.gamma):
+        add_scaled(state, theta[at.gamma + j], path[SIGN, start - 1 - j :])
+    b1, b2 = theta[at.beta], lag(theta, at.beta, at.shape, 1)
+    v1 = v2 = first
+    for t in range(len(state)):
+        v1, v2 = state[t] + b2 * v2 + b1 * v1, v1
+        state[t] = v1
+    precision, residuals = path[PRECISION, start:end], path[RESIDUAL, start:end]
+    for t in range(len(shocks)):
+        precision[t] = 1 / math.sqrt(state[t])
+        residuals[t] = shocks[t] * precision[t]
+    return sum_of_logs(state[:-1])
+
+
+@compiled
+def _run_egarch(theta: Array, at: Layout, path: Array, start: int, end: int, first: float) -> float:
+    a1, a2 = theta[at.alpha], lag(theta, at.alpha, at.gamma, 1)
+    g1, g2 = theta[at.gamma], lag(theta, at.gamma, at.beta, 1)
+    b1, b2 = theta[at.beta], lag(theta, at.beta, at.shape, 1)
+    omega, total = theta[at.omega], 0.0
+    v1 = v2 = path[STATE, start - 1] = path[STATE, start - 2] = math.log(first)
+    size1 = size2 = z1 = z2 = 0.0
+    for t in range(start, end + 1):
+        v1, v2 = omega + a2 * size2 + g2 * z2 + b2 * v2 + b1 * v1 + a1 * size1 + g1 * z1, v1
+        if not abs(v1) < _LARGEST_LOG_VARIANCE:
+            return np.inf
+        path[STATE, t] = v1
+        if t < end:
+            path[PRECISION, t] = math.exp(-0.5 * v1)
+            z1, z2 = path[SHOCK, t] * path[PRECISION, t], z1
+            size1, size2 = abs(z1) - MEAN_ABSOLUTE_NORMAL, size1
+            path[RESIDUAL, t], path[SIGN, t], path[SIZE, t] = z1, z1, size1
+            total += v1
+    return total
+
+
+@compiled
+def next_day(theta: Array, days: int, at: Layout, work: Workspace) -> tuple[float, float]:
+    """Return the mean and volatility of the return after the window just evaluated."""
+    path, end = work.path, PAD + days
+    mean = theta[0] if at.ar else 0.0
+    for i in range(at.ma - at.ar):
+        mean += theta[at.ar + i] * path[CENTRED, end - 1 - i]
+    for j in range(at.omega - at.ma):
+        mean += theta[at.ma + j] * path[SHOCK, end - 1 - j]
+    state = path[STATE, end]
+    return mean, math.exp(state / 2) if at.family == EGARCH else math.sqrt(state)

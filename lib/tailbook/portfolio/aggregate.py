@@ -1,0 +1,76 @@
+"""Models that add the assets up first, and forecast the sum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailbook.distributions import Normal
+from tailbook.errors import InputError
+from tailbook.filters import Filter
+from tailbook.portfolio.base import AssetWindows, PortfolioModel
+from tailbook.tails import Tail
+from tailbook.tails.outlook import Outlook, usable_sample
+
+
+@dataclass(frozen=True)
+class Aggregated(PortfolioModel):
+    r"""A filter and a tail applied to the portfolio's own losses, $L_t = w'L_{\cdot t}$.
+
+    With `Ewma` and a normal tail this is the EWMA covariance model: $w'\Sigma_t w$ is the same
+    weighted mean of the squared portfolio losses.
+
+    Parameters
+    ----------
+    filter : Filter
+    tail : Tail
+    window : int
+    label : str, optional
+        The name in tables; by default ``FILTER+TAIL``.
+    """
+
+    filter: Filter
+    tail: Tail
+    window: int = 700
+    label: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.label or f"{self.filter.name}+{self.tail.name}".removeprefix("none+")
+
+    def check(self, level: float) -> None:
+        if self.window < self.filter.shortest_window:
+            raise InputError(f"{self.name} needs a window of {self.filter.shortest_window} days")
+        self.tail.check(level, self.window)
+
+    def forecast(self, block: AssetWindows) -> list[Outlook]:
+        summed = np.einsum("pi,bit->bpt", block.weights, block.last(self.window))
+        outlooks = []
+        for fit in block.filtered(self.filter, "portfolios", summed):
+            sample, volatility = usable_sample(self.filter, fit)
+            outlooks.append(Outlook(self.tail.law(sample), fit.mean, volatility, fit.flags))
+        return outlooks
+
+
+@dataclass(frozen=True)
+class SampleCovariance(PortfolioModel):
+    r"""Every day counts the same: VaR $= w'\bar L + \Phi^{-1}(p)\sqrt{w'Sw}$.
+
+    Parameters
+    ----------
+    window : int
+    mean : bool
+        Add the mean loss $w'\bar L$.
+    """
+
+    window: int = 200
+    mean: bool = True
+
+    @property
+    def name(self) -> str:
+        return "covariance"
+
+    def forecast(self, block: AssetWindows) -> list[Outlook]:
+        summed = np.einsum("pi,bit->pbt", block.weights, block.last(self.window))
+        return [
+            Outlook(Normal(), x.mean(axis=1) * self.mean, x.std(axis=1, ddof=1)) for x in summed
+        ]

@@ -1,0 +1,99 @@
+"""What a portfolio model is, and the block of windows that it is given."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from tailbook._compile import Array
+from tailbook.filters import Filter, Filtered
+from tailbook.tails.outlook import Outlook
+
+
+@dataclass(frozen=True)
+class AssetWindows:
+    """A block of consecutive windows of several assets.
+
+    Attributes
+    ----------
+    losses : array, shape (windows, assets, days)
+    weights : array, shape (portfolios, assets)
+        Portfolios of the same assets are forecast together, so that they share every fit.
+    days : array of int
+        A number for each window, to seed its random draws.
+    states : dict
+        Carried from one block to the next, for warm starts.
+    """
+
+    losses: Array
+    weights: Array
+    days: Array
+    states: dict[Hashable, Any]
+    _fits: dict[Hashable, list[Filtered]] = field(default_factory=dict)
+
+    def last(self, window: int) -> Array:
+        """Return the newest `window` days of each window."""
+        return self.losses[:, :, -window:]
+
+    def filtered(self, volatility: Filter, what: Hashable, series: Array) -> list[Filtered]:
+        """Filter each of `series[:, i]`, once for all the models that ask under the same name."""
+        key = (volatility, what, series.shape[2])
+        if key not in self._fits:
+            states = self.states.get(key, [None] * series.shape[1])
+            self._fits[key] = [volatility.apply(series[:, i], s) for i, s in enumerate(states)]
+            self.states[key] = [fit.state for fit in self._fits[key]]
+        return self._fits[key]
+
+
+class PortfolioModel(ABC):
+    """Base class of the models that forecast a portfolio from its assets."""
+
+    window: int
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """The spelling used in tables."""
+
+    @property
+    def shared_fit(self) -> Hashable:
+        """Models that give the same value here run on one worker and share their GARCH fits."""
+        return self
+
+    def check(self, level: float) -> None:  # noqa: B027
+        """Raise `InputError` if this level cannot be served."""
+
+    @abstractmethod
+    def forecast(self, block: AssetWindows) -> list[Outlook]:
+        """Return the forecasts for each row of the block's weights."""
+
+
+def stacked(fits: list[Filtered], attribute: str) -> Array:
+    """Gather one attribute of each asset's fit along the second axis."""
+    return np.stack([getattr(fit, attribute) for fit in fits], axis=1)
+
+
+def any_flags(fits: list[Any]) -> Any:
+    """Combine the flags of several fits."""
+    return np.bitwise_or.reduce(np.broadcast_arrays(*(fit.flags for fit in fits)))
+
+
+def normalised(covariance: Array) -> Array:
+    """Turn covariance matrices into correlations; NaN for an asset that did not move."""
+    variances = np.diagonal(covariance, axis1=1, axis2=2)
+    deviations = np.sqrt(np.where(variances > 0, variances, np.nan))
+    return covariance / deviations[:, :, None] / deviations[:, None, :]
+
+
+def correlations(series: Array) -> Array:
+    """Return the sample correlation matrix of each window."""
+    centred = series - series.mean(axis=2, keepdims=True)
+    return normalised(centred @ centred.mT)
+
+
+def quadratic_root(exposures: Array, correlation: Array) -> Array:
+    r"""Return $\sqrt{v' R v}$ for each window."""
+    square = np.einsum("bi,bij,bj->b", exposures, correlation, exposures)
+    return np.sqrt(np.maximum(square, 0))

@@ -1,0 +1,96 @@
+"""Each asset's own extreme-value VaR, joined by Longin's formula."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from tailbook._compile import Array
+from tailbook.distributions import Law
+from tailbook.filters import Filter, Garch
+from tailbook.portfolio.base import (
+    AssetWindows,
+    PortfolioModel,
+    any_flags,
+    correlations,
+    quadratic_root,
+)
+from tailbook.tails import Pot
+from tailbook.tails.outlook import Outlook, usable_sample
+
+
+@dataclass(frozen=True)
+class _Joined(Law):
+    """The law whose quantile at every level above `threshold` is Longin's VaR."""
+
+    positions: list[Outlook]
+    weights: Array
+    correlation: Array
+    threshold: float
+
+    def quantile(self, level: Any) -> Any:
+        level = np.minimum(level, np.nextafter(1, 0))
+        each = [held.mean + held.volatility * held.law.quantile(level) for held in self.positions]
+        return quadratic_root(np.column_stack(each) * self.weights, self.correlation)
+
+    def shortfall(self, level: Any) -> Any:
+        infinite = np.any([np.isinf(held.law.shortfall(level)) for held in self.positions], axis=0)
+        return np.where(infinite, np.inf, super().shortfall(level))
+
+    def cdf(self, x: Any) -> Any:
+        low, high = np.full(len(x), self.threshold), np.ones(len(x))
+        for _ in range(40):
+            middle = (low + high) / 2
+            low, high = np.where(self.quantile(middle) < x, (middle, high), (low, middle))
+        edge = self.quantile(self.threshold)  # the formula says nothing below: use a normal body
+        return np.where(x > edge, high, special.ndtr(x / edge * special.ndtri(self.threshold)))
+
+
+@dataclass(frozen=True)
+class Longin(PortfolioModel):
+    r"""Conditional POT for each asset, joined as VaR $= \sqrt{v'Rv}$ (Longin, 2000).
+
+    $v_i = w_i \mathrm{VaR}_i$, and $R$ is the correlation of the window's losses. For a short
+    position $\mathrm{VaR}_i$ comes from the asset's gains. ES is the mean of this VaR over the
+    higher levels.
+
+    Parameters
+    ----------
+    window : int
+    filter : Filter
+        For each asset; by default GARCH(1,1) with a constant mean.
+    tail : Pot
+    """
+
+    window: int = 700
+    filter: Filter = Garch(arma=(0, 0))
+    tail: Pot = Pot()
+
+    @property
+    def name(self) -> str:
+        return "longin"
+
+    @property
+    def shared_fit(self) -> Hashable:
+        return self.filter, self.window
+
+    def check(self, level: float) -> None:
+        self.tail.check(level, self.window)
+
+    def forecast(self, block: AssetWindows) -> list[Outlook]:
+        losses = block.last(self.window)
+        fits, correlation = block.filtered(self.filter, "assets", losses), correlations(losses)
+        outlooks = []
+        for weights in block.weights:
+            held, positions = np.flatnonzero(weights), []
+            for i in held:
+                sample, volatility = usable_sample(self.filter, fits[i])
+                law = self.tail.fit(sample if weights[i] > 0 else sample.mirrored())
+                mean = np.sign(weights[i]) * fits[i].mean
+                positions.append(Outlook(law, mean, volatility, fits[i].flags | law.flags))
+            among = correlation[:, held][:, :, held]
+            joined = _Joined(positions, weights[held], among, self.tail.threshold)
+            outlooks.append(Outlook(joined, flags=any_flags(positions)))
+        return outlooks

@@ -1,0 +1,99 @@
+"""Monte Carlo forecasts from normal or normal-mixture shocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailbook._compile import Array
+from tailbook.distributions.law import status_flags
+from tailbook.errors import InputError
+from tailbook.filters import Ewma
+from tailbook.flags import Flag
+from tailbook.portfolio._mixture import fit_mixtures
+from tailbook.portfolio.base import AssetWindows, PortfolioModel, correlations, stacked
+from tailbook.tails.empirical import SampleLaw
+from tailbook.tails.outlook import Outlook
+
+
+@dataclass(frozen=True)
+class MonteCarlo(PortfolioModel):
+    r"""Simulate $L_i = \mu_i + \sigma_i (Cu)_i$, and read VaR and ES off the simulated $w'L$.
+
+    $CC'$ is the window's correlation matrix. $\mu_i$ and $\sigma_i^2$ are exponentially weighted
+    means of the losses and of their squares. The $u_i$ are independent with unit variance.
+
+    Parameters
+    ----------
+    window, draws : int
+    mixture : bool
+        Draw each $u_i$ from $p N(0, v_1) + (1-p) N(0, v_2)$, fitted to that asset and rescaled,
+        in place of the normal law.
+    prior : float
+        Weight, in days, of Hamilton's (1991) prior that each $v$ equals the window's variance.
+    decay : float
+    mean : bool
+        Include the drift $\mu_i$.
+    seed : int
+        Each day's draws depend on the seed and that day's number alone.
+    """
+
+    window: int = 200
+    draws: int = 20_000
+    mixture: bool = False
+    prior: float = 0.2
+    decay: float = 0.94
+    mean: bool = True
+    seed: int = 0
+
+    @property
+    def name(self) -> str:
+        return "mixture" if self.mixture else "monte-carlo"
+
+    def check(self, level: float) -> None:
+        if self.draws * (1 - level) < 5 or self.prior <= 0 or self.seed < 0:
+            raise InputError(
+                f"{self.name} needs a positive prior, a seed of 0 or more, and at least "
+                f"{np.ceil(5 / (1 - level)):.0f} draws at level {level:g}"
+            )
+
+    def forecast(self, block: AssetWindows) -> list[Outlook]:
+        losses = block.last(self.window)
+        count, assets, days = losses.shape
+        volatility = stacked(block.filtered(Ewma(self.decay), "assets", losses), "volatility")
+        recency = self.decay ** np.arange(days)[::-1]
+        drift = losses @ recency / recency.sum() * self.mean
+        correlation = correlations(losses)
+        usable = np.isfinite(correlation).all(axis=(1, 2))
+        correlation[~usable] = np.eye(assets)
+        # The ridge admits a singular window, and is far below the sampling error.
+        factor = np.linalg.cholesky(correlation + 1e-10 * np.eye(assets))
+        loadings = (block.weights * volatility[:, None, :]) @ factor
+        spread = np.linalg.norm(loadings, axis=2) * np.where(usable, 1, np.nan)[:, None]
+        loadings = np.nan_to_num(loadings / np.where(spread > 0, spread, np.nan)[:, :, None])
+        mixtures, flags = self._mixtures(losses) if self.mixture else (None, 0)
+        simulated = np.empty((len(block.weights), count, self.draws))
+        for row, day in enumerate(block.days):
+            random = np.random.default_rng([self.seed, day])
+            shocks = random.standard_normal((assets, self.draws))
+            if mixtures is not None:
+                p, first, second = mixtures[row].T[:, :, None]
+                shocks *= np.where(random.random(shocks.shape) < p, first, second)
+            simulated[:, row] = loadings[row] @ shocks
+        simulated.sort(axis=2)
+        return [
+            Outlook(SampleLaw(simulated[i]), drift @ w, spread[:, i], flags)
+            for i, w in enumerate(block.weights)
+        ]
+
+    def _mixtures(self, losses: Array) -> tuple[Array, Array]:
+        """Return (p, first deviation, second deviation) for each window and asset, and flags."""
+        squares = losses**2
+        variance = squares.mean(axis=2, keepdims=True)
+        squares = squares / np.where(variance > 0, variance, 1)
+        fitted = fit_mixtures(
+            np.ascontiguousarray(squares.reshape(-1, losses.shape[2])), self.prior
+        )
+        p, first, second, _, status = fitted.T.reshape(5, *losses.shape[:2])
+        total = p * first + (1 - p) * second
+        flags = np.bitwise_or.reduce(status_flags(status, Flag.TAIL_ON_BOUND), axis=1)
+        return np.stack([p, np.sqrt(first / total), np.sqrt(second / total)], axis=2), flags

@@ -1,0 +1,127 @@
+"""Multivariate GARCH: constant and dynamic correlation, and principal components."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tailbook._compile import Array
+from tailbook.distributions import Normal
+from tailbook.distributions.law import status_flags
+from tailbook.filters import Filter, Garch
+from tailbook.flags import Flag
+from tailbook.portfolio import _dcc
+from tailbook.portfolio.base import (
+    AssetWindows,
+    PortfolioModel,
+    any_flags,
+    normalised,
+    quadratic_root,
+    stacked,
+)
+from tailbook.tails.outlook import Outlook
+
+
+@dataclass(frozen=True)
+class ConstantCorrelation(PortfolioModel):
+    r"""Bollerslev (1990): $\Sigma_t = D_t R D_t$, with each asset's own volatility in $D_t$.
+
+    $R$ is $\bar Q = \frac1n \sum_t z_t z_t'$ scaled to a unit diagonal, and
+    VaR $= w'\mu_t + \Phi^{-1}(p)\sqrt{w'\Sigma_t w}$.
+
+    Parameters
+    ----------
+    window : int
+    mean : bool
+        Add the forecast mean $w'\mu_t$.
+    filter : Filter
+        For each asset; by default AR(2)-GARCH(1,1).
+    """
+
+    window: int = 700
+    mean: bool = True
+    filter: Filter = Garch(arma=(2, 0))
+
+    @property
+    def name(self) -> str:
+        return "ccc"
+
+    @property
+    def shared_fit(self) -> Hashable:
+        return self.filter, self.window
+
+    def _next_q(self, block: AssetWindows, z: Array, target: Array) -> tuple[Array, Any, dict]:
+        return target, 0, {}
+
+    def forecast(self, block: AssetWindows) -> list[Outlook]:
+        fits = block.filtered(self.filter, "assets", block.last(self.window))
+        z = stacked(fits, "residuals")
+        q, flags, parameters = self._next_q(block, z, z @ z.mT / z.shape[2])
+        correlation, assets = normalised(q), z.shape[1]
+        if assets > 1:
+            parameters["correlation"] = (correlation.sum(axis=(1, 2)) - assets) / (
+                assets**2 - assets
+            )
+        means, volatilities = stacked(fits, "mean") * self.mean, stacked(fits, "volatility")
+        flags = flags | any_flags(fits)
+        return [
+            Outlook(
+                Normal(),
+                means @ w,
+                quadratic_root(volatilities * w, correlation),
+                flags,
+                parameters,
+            )
+            for w in block.weights
+        ]
+
+
+@dataclass(frozen=True)
+class Dcc(ConstantCorrelation):
+    r"""Engle's (2002) dynamic correlation, estimated in two steps.
+
+    $$Q_t = (1 - a - b)\bar Q + a\, z_{t-1} z_{t-1}' + b\, Q_{t-1},$$
+
+    and $R_t$ is $Q_t$ scaled to a unit diagonal. Parameters are as in `ConstantCorrelation`,
+    which is the case $a = b = 0$.
+    """
+
+    @property
+    def name(self) -> str:
+        return "dcc"
+
+    def _next_q(self, block: AssetWindows, z: Array, target: Array) -> tuple[Array, Any, dict]:
+        if z.shape[1] == 1:
+            return target, 0, {}
+        trail = block.states.setdefault(self, np.array([0.02, 0.97, 0.0]))
+        fitted, q = _dcc.fit_windows(np.ascontiguousarray(z), target, trail)
+        a, b, loglik, status = fitted.T
+        return q, status_flags(status, Flag.FILTER_ON_BOUND), {"a": a, "b": b, "loglik": loglik}
+
+
+@dataclass(frozen=True)
+class OrthogonalGarch(PortfolioModel):
+    r"""GARCH(1,1) on every principal component: $\Sigma_t = W V_t W'$, with zero mean.
+
+    $W$ holds the eigenvectors of the window's second moments, and the diagonal $V_t$ the
+    components' variance forecasts.
+
+    Parameters
+    ----------
+    window : int
+    """
+
+    window: int = 700
+
+    @property
+    def name(self) -> str:
+        return "ogarch"
+
+    def forecast(self, block: AssetWindows) -> list[Outlook]:
+        losses = block.last(self.window)
+        vectors = np.linalg.eigh(losses @ losses.mT).eigenvectors
+        fits = block.filtered(Garch(), "components", vectors.mT @ losses)
+        volatilities, flags = stacked(fits, "volatility"), any_flags(fits)
+        exposures = [(w @ vectors) * volatilities for w in block.weights]
+        return [Outlook(Normal(), 0.0, np.linalg.norm(e, axis=1), flags) for e in exposures]

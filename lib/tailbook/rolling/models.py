@@ -1,0 +1,182 @@
+"""A model is a filter and a tail; this module spells and parses their names."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from tailbook import portfolio, tails
+from tailbook.errors import InputError, check_choice
+from tailbook.filters import Ewma, Filter, Garch, NoFilter
+from tailbook.portfolio.base import PortfolioModel
+
+TAILS: dict[str, tuple[Callable[..., tails.Tail], str]] = {
+    "normal": (partial(tails.Parametric, "normal"), "normal law"),
+    "t": (partial(tails.Parametric, "t"), "Student's t"),
+    "ged": (partial(tails.Parametric, "ged"), "generalised error law"),
+    "skewt": (partial(tails.Parametric, "skewt"), "Hansen's skewed t"),
+    "empirical": (tails.Empirical, "historical simulation"),
+    "weighted": (tails.AgeWeighted, "age-weighted historical simulation; weighted(DECAY)"),
+    "pot": (tails.Pot, "peaks over a threshold; pot(THRESHOLD), by default 0.9"),
+    "dpot": (tails.Dpot, "duration-based peaks over a threshold; dpot(POWER)"),
+    "hill": (tails.Hill, "Hill's power law; hill(K)"),
+    "pickands": (tails.Pickands, "Pickands' three order statistics; pickands(K)"),
+    "maxima": (tails.BlockMaxima, "block maxima; maxima(DAYS)"),
+    "stable": (tails.StableTail, "stable law"),
+}
+FILTERS = {
+    "ewma": "exponential weights; ewma(DECAY) or ewma(DECAY,MEMORY)",
+    "garch": "GARCH(1,1) with zero mean and normal likelihood",
+    "gjr": "GARCH in which falls count more than rises",
+    "egarch": "exponential GARCH",
+}
+_NORMAL, _HISTORY = tails.Parametric(), tails.Empirical()
+_AGGREGATED = portfolio.Aggregated
+PORTFOLIO_MODELS: dict[str, tuple[PortfolioModel, str]] = {
+    model.name: (model, text)
+    for model, text in [
+        (portfolio.SampleCovariance(), "equally weighted covariance"),
+        (_AGGREGATED(Ewma(), _NORMAL, 200, "ewma-covariance"), "exponentially weighted covariance"),
+        (portfolio.ConstantCorrelation(), "constant correlation on AR(2)-GARCH"),
+        (portfolio.Dcc(), "dynamic correlation on AR(2)-GARCH"),
+        (portfolio.OrthogonalGarch(), "GARCH on principal components"),
+        (
+            _AGGREGATED(Garch(family="egarch", arma=(0, 0)), _NORMAL, 700, "egarch"),
+            "EGARCH on the sum",
+        ),
+        (_AGGREGATED(NoFilter(), _HISTORY, 600, "hs"), "historical simulation"),
+        (_AGGREGATED(NoFilter(), tails.AgeWeighted(), 600, "whs"), "age-weighted simulation"),
+        (_AGGREGATED(Garch(arma=(1, 1)), _HISTORY, 600, "fhs"), "ARMA-GARCH filtered simulation"),
+        (portfolio.MonteCarlo(), "normal Monte Carlo"),
+        (portfolio.MonteCarlo(mixture=True), "normal-mixture Monte Carlo"),
+        (portfolio.Longin(), "conditional POT for each asset, joined by Longin's formula"),
+    ]
+}
+_CALL = re.compile(r"([^()]*)(?:\(([^()]*)\))?")
+_FILTER = re.compile(
+    r"(?:(?P<const>const)-|ar\((?P<ar>\d+)\)-|ma\((?P<ma>\d+)\)-|arma\((?P<p>\d+),(?P<q>\d+)\)-)?"
+    r"(?P<family>[a-z]+)(?:\((?P<settings>[^()]*)\))?(?:-(?P<law>[a-z]+))?"
+)
+
+
+@dataclass(frozen=True)
+class Model:
+    r"""A filter and a tail: $\mathrm{VaR}_p = \mu + \sigma\, q_p(z)$.
+
+    Parameters
+    ----------
+    filter : Filter
+        Supplies $\mu$ and $\sigma$.
+    tail : Tail
+        Supplies the law of $z$.
+
+    Examples
+    --------
+    >>> Model(Garch("t"), Pot(0.9)) == Model.parse("garch-t+pot")
+    True
+    """
+
+    filter: Filter
+    tail: tails.Tail
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.filter, Filter) or not isinstance(self.tail, tails.Tail):
+            raise InputError("a model is Model(filter, tail), such as Model(Garch(), Pot())")
+
+    @property
+    def name(self) -> str:
+        """``TAIL`` or ``FILTER+TAIL``."""
+        return f"{self.filter.name}+{self.tail.name}".removeprefix("none+")
+
+    @classmethod
+    def parse(cls, spelling: str) -> "Model":
+        """Build a model from a name that ``tailbook models`` explains."""
+        filter_name, _, tail_name = "".join(spelling.lower().split()).rpartition("+")
+        try:
+            return cls(_parse_filter(filter_name or "none"), _parse_tail(tail_name))
+        except InputError as error:
+            reason = str(error)
+        except TypeError:
+            reason = "the settings in brackets do not fit it"
+        raise InputError(f"unknown model {spelling!r}: {reason}; see `tailbook models`")
+
+    def check(self, level: float, window: int) -> None:
+        """Raise `InputError` if this level or window cannot be served."""
+        if window < self.filter.shortest_window:
+            least = self.filter.shortest_window
+            raise InputError(f"{self.name} needs a window of at least {least} days, not {window}")
+        self.tail.check(level, window)
+
+
+def _settings(text: str | None) -> list[Any]:
+    words: dict[str, Any] = {"true": True, "false": False, "none": None}
+    return [
+        (int(word) if word.isdigit() else float(word))
+        if re.fullmatch(r"-?\d*\.?\d+", word)
+        else words.get(word, word)
+        for word in (text.split(",") if text else [])
+    ]
+
+
+def _parse_tail(spelling: str) -> tails.Tail:
+    call = _CALL.fullmatch(spelling)
+    stem, settings = call.groups() if call else (spelling, "")
+    if (named := _FILTER.fullmatch(spelling)) and named["family"] in FILTERS:
+        raise InputError(f"a filter needs a tail, as in {spelling}+normal")
+    if stem in PORTFOLIO_MODELS:
+        raise InputError("it is a portfolio model, which needs weights")
+    check_choice("tail", stem, TAILS)
+    return TAILS[stem][0](*_settings(settings))
+
+
+def _parse_filter(spelling: str) -> Filter:
+    if spelling == "none":
+        return NoFilter()
+    parts = _FILTER.fullmatch(spelling)
+    check_choice("filter", parts["family"] if parts else spelling, FILTERS)
+    assert parts is not None
+    settings = _settings(parts["settings"])
+    arma = int(parts["ar"] or parts["p"] or 0), int(parts["ma"] or parts["q"] or 0)
+    if parts["family"] == "ewma":
+        if parts["law"] or any(arma):
+            raise InputError("ewma has no likelihood and no ARMA mean")
+        return replace(Ewma(*settings), demean=bool(parts["const"]))
+    has_mean = any(parts[group] for group in ("const", "ar", "ma", "p"))
+    order: Any = tuple(settings) or (1, 1)
+    return Garch(parts["law"] or "normal", parts["family"], order, arma if has_mean else None)
+
+
+def named_models(models: Any, build: Callable[[Any], Any]) -> dict[str, Any]:
+    """Turn one model, several, or a mapping of them into a dict; a spelling is its own name."""
+    if isinstance(models, Mapping):
+        named = {str(name): build(model) for name, model in models.items()}
+    else:
+        named = {}
+        for given in (
+            [models] if isinstance(models, str) or not isinstance(models, Iterable) else models
+        ):
+            model = build(given)
+            name = given if isinstance(given, str) else model.name
+            if named.setdefault(name, model) != model:
+                raise InputError(f"two different models are named {name!r}; name them in a dict")
+    if not named:
+        raise InputError("no model was given")
+    return named
+
+
+def as_model(model: Any) -> Model:
+    """Accept a `Model`, its spelling, or a tail alone."""
+    if isinstance(model, str):
+        return Model.parse(model)
+    return model if isinstance(model, Model) else Model(NoFilter(), model)
+
+
+def as_portfolio_model(model: Any, window: int | None) -> PortfolioModel:
+    """Accept a portfolio model or its name, or any model of one series, applied to the sum."""
+    if isinstance(model, str) and model.lower() in PORTFOLIO_MODELS:
+        model = PORTFOLIO_MODELS[model.lower()][0]
+    if not isinstance(model, PortfolioModel):
+        single = as_model(model)
+        model = portfolio.Aggregated(single.filter, single.tail)
+    return model if window is None else replace(model, window=window)

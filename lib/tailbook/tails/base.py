@@ -1,0 +1,91 @@
+"""What a tail is: residuals in, the law of tomorrow's residual out."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tailbook._compile import Array
+from tailbook.distributions.innovations import Innovation
+from tailbook.distributions.law import Law
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The residuals that a tail is fitted to.
+
+    Attributes
+    ----------
+    values : array, shape (windows, days)
+        One window a row, oldest day first. Large values are losses.
+    standardised : bool
+        Whether a filter has given them mean zero and variance one.
+    innovation : Law, optional
+        Their law, if the filter estimated one.
+    """
+
+    values: Array
+    standardised: bool = False
+    innovation: Innovation | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", np.atleast_2d(np.asarray(self.values, float)))
+
+    @cached_property
+    def ordered(self) -> Array:
+        """Each row in ascending order, sorted once for all the tails."""
+        return np.sort(self.values, axis=1)
+
+    @property
+    def days(self) -> int:
+        """The length of a window."""
+        return self.values.shape[1]
+
+    def mirrored(self) -> "Sample":
+        """Return the sample as a short position sees it."""
+        return Sample(
+            -self.values, self.standardised, self.innovation and self.innovation.mirrored()
+        )
+
+
+class Tail(ABC):
+    """Base class of tails. A new one needs only `fit`."""
+
+    @property
+    def name(self) -> str:
+        """The spelling used in model names."""
+        return type(self).__name__.lower()
+
+    def check(self, level: float, window: int) -> None:  # noqa: B027
+        """Raise `InputError` if this level or window cannot be served."""
+
+    @abstractmethod
+    def fit(self, sample: Sample) -> Any:
+        """Return a `Law`, or a frozen SciPy distribution, with one set of parameters a row."""
+
+    def law(self, sample: Sample) -> Law:
+        """Fit, and return the result as a `Law`."""
+        fitted = self.fit(sample)
+        return fitted if isinstance(fitted, Law) else _FromScipy(fitted)
+
+
+@dataclass(frozen=True)
+class _FromScipy(Law):
+    frozen: Any
+
+    def quantile(self, level: Any) -> Any:
+        return self.frozen.ppf(np.minimum(level, np.nextafter(1, 0)))
+
+    def cdf(self, x: Any) -> Any:
+        return self.frozen.cdf(x)
+
+
+def spelling(stem: str, settings: tuple, defaults: tuple) -> str:
+    """Write a name with its settings, leaving out those at the end that are the defaults."""
+    shown = list(settings)
+    while shown and shown[-1] == defaults[len(shown) - 1]:
+        shown.pop()
+    words = [f"{value:.6g}" if isinstance(value, float) else str(value) for value in shown]
+    return f"{stem}({','.join(words)})" if words else stem

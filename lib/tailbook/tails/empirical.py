@@ -1,0 +1,147 @@
+"""Historical simulation: the sample stands for the law."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from tailbook._compile import Array
+from tailbook.distributions import Interval, Law
+from tailbook.errors import InputError, check_choice
+from tailbook.tails.base import Sample, Tail, spelling
+
+METHODS = ("linear", "lower", "inverted_cdf", "weibull")
+_FUZZ = 1e-9  # so that 0.07 * 100 counts as 7
+
+
+def rank(level: float, n: int, method: str) -> float:
+    """Return the quantile's place among n ascending values, counted from zero."""
+    places = {
+        "linear": level * (n - 1),
+        "lower": np.floor(level * (n - 1) + _FUZZ),
+        "inverted_cdf": np.ceil(level * n - _FUZZ) - 1,
+        "weibull": level * (n + 1) - 1,
+    }
+    return round(float(np.clip(places[method], 0, n - 1)), 9)
+
+
+def _pick(rows: Array, columns: Array) -> Array:
+    return np.take_along_axis(rows, np.clip(columns, 0, rows.shape[1] - 1)[:, None], axis=1)[:, 0]
+
+
+def _interpolate(x: Array, knots: Array, values: Array) -> Array:
+    """Interpolate linearly within each row, holding the end values beyond the knots."""
+    right = (knots < x[:, None]).sum(axis=1)
+    start, width = _pick(knots, right - 1), _pick(knots, right) - _pick(knots, right - 1)
+    share = np.where(width > 0, x - start, 0) / np.where(width > 0, width, 1)
+    return _pick(values, right - 1) + share * (_pick(values, right) - _pick(values, right - 1))
+
+
+@dataclass(frozen=True)
+class SampleLaw(Law):
+    """The law that gives each of the ascending values the same weight."""
+
+    ordered: Array
+    method: str = "linear"
+
+    def quantile(self, level: float) -> Any:
+        place = rank(level, self.ordered.shape[1], self.method)
+        below, above = self.ordered[:, int(place)], self.ordered[:, int(np.ceil(place))]
+        return below + (place % 1) * (above - below)
+
+    def shortfall(self, level: float) -> Any:
+        first = int(np.ceil(rank(level, self.ordered.shape[1], self.method)))
+        return np.maximum(self.ordered[:, first:].mean(axis=1), self.quantile(level))
+
+    def cdf(self, x: Any) -> Any:
+        n, x = self.ordered.shape[1], np.broadcast_to(x, len(self.ordered))
+        if self.method not in ("linear", "weibull"):
+            return (self.ordered < x[:, None]).sum(axis=1) / n
+        chances = (
+            np.arange(n) / (n - 1) if self.method == "linear" else np.arange(1, n + 1) / (n + 1)
+        )
+        inside = _interpolate(x, self.ordered, np.broadcast_to(chances, self.ordered.shape))
+        return np.where(x > self.ordered[:, -1], 1.0, np.where(x < self.ordered[:, 0], 0.0, inside))
+
+    def interval(self, level: float, confidence: float) -> Interval:
+        n = self.ordered.shape[1]
+        half = special.ndtri((1 + confidence) / 2) * np.sqrt(n * level * (1 - level))
+        ranks = int(np.floor(n * level - half)), int(np.ceil(n * level + half))
+        return Interval(*(self.ordered[:, k - 1] if 1 <= k <= n else np.nan for k in ranks))
+
+
+@dataclass(frozen=True)
+class Empirical(Tail):
+    r"""Historical simulation: VaR is the sample quantile, ES the mean of the values from it up.
+
+    The interval for VaR runs between the order statistics $np \pm z\sqrt{np(1-p)}$, rounded
+    outwards. A bound that falls outside the sample does not exist.
+
+    Parameters
+    ----------
+    method : {"linear", "lower", "inverted_cdf", "weibull"}
+        The definition of the quantile, as in `numpy.quantile`.
+    """
+
+    method: str = "linear"
+
+    def __post_init__(self) -> None:
+        check_choice("quantile method", self.method, METHODS)
+
+    @property
+    def name(self) -> str:
+        return spelling("empirical", (self.method,), ("linear",))
+
+    def fit(self, sample: Sample) -> Law:
+        return SampleLaw(sample.ordered, self.method)
+
+
+@dataclass(frozen=True)
+class _WeightedLaw(Law):
+    """The law whose quantile function joins the points (weight below a value, that value)."""
+
+    ordered: Array
+    below: Array
+
+    def quantile(self, level: float) -> Any:
+        return _interpolate(np.full(len(self.ordered), level), self.below, self.ordered)
+
+    def shortfall(self, level: float) -> Any:
+        var = self.quantile(level)
+        excess, knots = np.maximum(self.ordered - var[:, None], 0), np.maximum(self.below, level)
+        area = np.trapezoid(excess, knots) + excess[:, -1] * (1 - knots[:, -1])
+        return var + area / (1 - level)
+
+    def cdf(self, x: Any) -> Any:
+        x = np.broadcast_to(x, len(self.ordered))
+        return np.where(x > self.ordered[:, -1], 1.0, _interpolate(x, self.ordered, self.below))
+
+
+@dataclass(frozen=True)
+class AgeWeighted(Tail):
+    r"""Historical simulation in which recent days count more (Boudoukh et al., 1998).
+
+    The loss of $i$ days ago has weight $\lambda^{i-1}(1-\lambda)/(1-\lambda^n)$. Weights are added
+    from the largest loss down; VaR is where they reach $1-p$, interpolating between two losses.
+
+    Parameters
+    ----------
+    decay : float
+        $\lambda \in (0, 1)$.
+    """
+
+    decay: float = 0.99
+
+    def __post_init__(self) -> None:
+        if not 0 < self.decay < 1:
+            raise InputError(f"decay {self.decay} is outside (0, 1)")
+
+    @property
+    def name(self) -> str:
+        return spelling("weighted", (self.decay,), (0.99,))
+
+    def fit(self, sample: Sample) -> Law:
+        weights = self.decay ** np.arange(sample.days)[::-1]
+        weights = (weights / weights.sum())[sample.values.argsort(axis=1, kind="stable")]
+        return _WeightedLaw(sample.ordered, weights.cumsum(axis=1) - weights)

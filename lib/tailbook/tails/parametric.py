@@ -1,0 +1,124 @@
+"""Tails that fit one law to the whole sample: normal, t, GED, skewed t and stable."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from tailbook._compile import Array
+from tailbook.distributions import Interval, Law, Normal, Stable
+from tailbook.distributions.innovations import INNOVATIONS
+from tailbook.errors import check_choice
+from tailbook.tails.base import Sample, Tail, spelling
+
+
+@dataclass(frozen=True)
+class Shifted(Law):
+    """The law of mean + scale * z."""
+
+    standard: Law
+    mean: Any
+    scale: Any
+
+    @property
+    def flags(self) -> Any:
+        """Those of the standard law."""
+        return self.standard.flags
+
+    def quantile(self, level: Any) -> Any:
+        return self.mean + self.scale * self.standard.quantile(level)
+
+    def shortfall(self, level: Any) -> Any:
+        return self.mean + self.scale * self.standard.shortfall(level)
+
+    def cdf(self, x: Any) -> Any:
+        return self.standard.cdf((x - self.mean) / self.scale)
+
+
+@dataclass(frozen=True)
+class _FittedNormal(Shifted):
+    deviations: Array
+    settings: "Parametric"
+
+    def interval(self, level: float, confidence: float) -> Interval:
+        n, z = self.deviations.shape[1], special.ndtri((1 + confidence) / 2)
+        if self.settings.interval == "chi2":
+            chances = ((1 - confidence) / 2, (1 + confidence) / 2)
+            variances = [(n - 1) * self.scale**2 / special.chdtri(n - 1, p) for p in chances]
+        else:
+            squares = self.deviations**2
+            half = z * squares.std(axis=1) / np.sqrt(n)
+            variances = [squares.mean(axis=1) + sign * half for sign in (-1, 1)]
+        errors = [np.sqrt(np.where(v > 0, v, np.nan)) - self.scale for v in variances]
+        of_mean = 0 if self.settings.mean == "zero" else z * self.scale / np.sqrt(n)
+        bounds = []
+        for factor in (self.standard.quantile(level), self.standard.shortfall(level)):
+            below, above = (
+                np.hypot(factor * e, of_mean) for e in errors[:: 1 if factor > 0 else -1]
+            )
+            centre = self.mean + factor * self.scale
+            bounds += [centre - below, centre + above]
+        return Interval(*bounds)
+
+
+@dataclass(frozen=True)
+class Parametric(Tail):
+    r"""A unit-variance law $F$, so that VaR $= \mu + \sigma F^{-1}(p)$.
+
+    The shape is the filter's own estimate if its likelihood is the same law, and otherwise
+    the maximum-likelihood estimate on the residuals. With no filter, $\mu$ and $\sigma$ are the
+    window's mean and standard deviation.
+
+    Parameters
+    ----------
+    family : {"normal", "t", "ged", "skewt"}
+    mean : {"sample", "zero"}
+        With no filter: estimate $\mu$, or take it as zero.
+    interval : {"chi2", "kurtosis"}
+        For the normal law with no filter: bound $\sigma^2$ by the $\chi^2_{n-1}$ law, or by
+        $s^2 \pm z\sqrt{(m_4 - s^4)/n}$, which does not assume normality. The error of an
+        estimated mean is added in quadrature.
+    """
+
+    family: str = "normal"
+    mean: str = "sample"
+    interval: str = "chi2"
+
+    def __post_init__(self) -> None:
+        check_choice("family", self.family, INNOVATIONS)
+        check_choice("mean", self.mean, ["sample", "zero"])
+        check_choice("interval", self.interval, ["chi2", "kurtosis"])
+
+    @property
+    def name(self) -> str:
+        return spelling(self.family, (self.mean, self.interval), ("sample", "chi2"))
+
+    def fit(self, sample: Sample) -> Law:
+        family = INNOVATIONS[self.family]
+        if isinstance(sample.innovation, family):
+            return sample.innovation
+        if sample.standardised:
+            return Normal() if family is Normal else family.fit(sample.values)
+        mean = sample.values.mean(axis=1) * (self.mean == "sample")
+        deviations = sample.values - mean[:, None]
+        scale = np.sqrt(np.einsum("ij,ij->i", deviations, deviations) / (sample.days - 1))
+        if family is Normal:
+            return _FittedNormal(Normal(), mean, scale, deviations, self)
+        return Shifted(family.fit(deviations / scale[:, None]), mean, scale)
+
+
+@dataclass(frozen=True)
+class StableTail(Tail):
+    r"""A stable law by maximum likelihood, so that VaR $= \mu + \sigma F^{-1}_{\alpha,\beta}(p)$.
+
+    Intervals use the delta method with the Fisher information. They do not exist at
+    $\alpha = 2$ or $|\beta| = 1$.
+    """
+
+    @property
+    def name(self) -> str:
+        return "stable"
+
+    def fit(self, sample: Sample) -> Stable:
+        return Stable.fit(sample.values)

@@ -1,0 +1,169 @@
+"""Peaks over a threshold: a generalised Pareto law for the largest values."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tailbook.distributions import Gpd, Interval, Law
+from tailbook.errors import InputError, check_choice
+from tailbook.flags import Flag
+from tailbook.tails.base import Sample, Tail, spelling
+from tailbook.tails.empirical import METHODS, SampleLaw, rank
+
+FEWEST_EXCESSES = 5
+
+
+@dataclass(frozen=True)
+class ParetoTail(Law):
+    r"""A law with $P(X > x) = \zeta\,(1 - G(x - u))$ above $u$, and the sample's own below.
+
+    Attributes
+    ----------
+    threshold, rate : array
+        $u$, and the probability $\zeta$ of exceeding it.
+    gpd : Gpd
+        $G$.
+    """
+
+    threshold: Any
+    rate: Any
+    gpd: Gpd
+    body: SampleLaw
+    flags: Any = 0
+
+    def _within(self, level: Any) -> Any:
+        return 1 - (1 - level) / self.rate
+
+    def quantile(self, level: Any) -> Any:
+        return self.threshold + self.gpd.quantile(self._within(level))
+
+    def shortfall(self, level: Any) -> Any:
+        return self.threshold + self.gpd.shortfall(self._within(level))
+
+    def cdf(self, x: Any) -> Any:
+        above = 1 - self.rate * (1 - self.gpd.cdf(x - self.threshold))
+        return np.where(x > self.threshold, above, np.minimum(self.body.cdf(x), 1 - self.rate))
+
+    def interval(self, level: float, confidence: float) -> Interval:
+        bounds = self.gpd.interval(self._within(level), confidence)
+        return Interval(*(self.threshold + bound for bound in bounds))
+
+
+def _check_threshold(threshold: float) -> None:
+    if not 0 < threshold < 1:
+        raise InputError(f"threshold {threshold} is outside (0, 1): 0.9 leaves the top tenth")
+
+
+def _check_room(threshold: float, level: float, window: int, fewest: int) -> None:
+    if threshold > level:
+        raise InputError(
+            f"the threshold {threshold:g} is above the level {level:g}: "
+            "a Pareto tail describes only losses beyond its threshold"
+        )
+    if (count := round(window * (1 - threshold))) < fewest:
+        raise InputError(
+            f"the threshold {threshold:g} leaves {count} excesses in a window of {window} days; "
+            f"at least {fewest} are needed"
+        )
+
+
+def _pareto_tail(sample: Sample, threshold: Any, expected: int, gpd: Gpd) -> ParetoTail:
+    """Join tail and body; values tied with the threshold are not excesses."""
+    count = (sample.ordered[:, sample.days - expected :] > threshold[:, None]).sum(axis=1)
+    flags = gpd.flags | (count < expected) * int(Flag.TIES)
+    rate = np.where(count > 0, count / sample.days, np.nan)
+    return ParetoTail(threshold, rate, gpd, SampleLaw(sample.ordered), flags)
+
+
+@dataclass(frozen=True)
+class Pot(Tail):
+    r"""Peaks over a threshold, fitted by maximum likelihood.
+
+    With $k$ of the $n$ values above $u$,
+
+    $$\mathrm{VaR}_p = u + \frac{\beta}{\xi}\left[\left(\frac{n(1-p)}{k}\right)^{-\xi} - 1\right],
+    \qquad \mathrm{ES}_p = \frac{\mathrm{VaR}_p + \beta - \xi u}{1 - \xi}.$$
+
+    Intervals use the delta method with $u$ and $k$ held fixed, and need $\xi > -1/2$.
+
+    Parameters
+    ----------
+    threshold : float
+        $u$ is this quantile of the window.
+    method : str
+        Its definition, as in `Empirical`; ``"lower"`` makes $u$ one of the values.
+    heavy : bool
+        Keep $\xi \ge 0$. A fit that wants a negative shape ends at 0 and is flagged.
+    """
+
+    threshold: float = 0.9
+    method: str = "linear"
+    heavy: bool = False
+
+    def __post_init__(self) -> None:
+        _check_threshold(self.threshold)
+        check_choice("quantile method", self.method, METHODS)
+
+    @property
+    def name(self) -> str:
+        return spelling("pot", (self.threshold, self.method, self.heavy), (0.9, "linear", False))
+
+    def check(self, level: float, window: int) -> None:
+        _check_room(self.threshold, level, window, FEWEST_EXCESSES)
+
+    def fit(self, sample: Sample) -> ParetoTail:
+        threshold = SampleLaw(sample.ordered, self.method).quantile(self.threshold)
+        top = sample.ordered[:, int(rank(self.threshold, sample.days, self.method)) + 1 :]
+        gpd = Gpd.fit(top - threshold[:, None], bool(self.heavy))
+        return _pareto_tail(sample, threshold, top.shape[1], gpd)
+
+
+@dataclass(frozen=True)
+class Dpot(Tail):
+    r"""Duration-based peaks over a threshold (Araújo Santos and Fraga Alves, 2013).
+
+    Excess $i$ falls on day $t_i$, with $t_0 = 0$. It is generalised Pareto with scale
+    $\alpha / d_i^c$, where $d_i = t_i - t_{i-v}$: excesses that come close together are larger.
+    The first $v - 1$ have no duration. The forecast uses the duration of an excess tomorrow.
+
+    Parameters
+    ----------
+    power : float
+        $c$.
+    threshold : float
+        The quantile of the window that is exceeded.
+    span : int
+        $v$.
+    """
+
+    power: float = 0.75
+    threshold: float = 0.9
+    span: int = 3
+
+    def __post_init__(self) -> None:
+        _check_threshold(self.threshold)
+        if self.span < 1 or self.span != int(self.span) or not 0 <= self.power <= 5:
+            raise InputError("DPOT needs a power from 0 to 5 and a whole span of at least 1")
+
+    @property
+    def name(self) -> str:
+        return spelling("dpot", (self.power, self.threshold, self.span), (0.75, 0.9, 3))
+
+    def check(self, level: float, window: int) -> None:
+        _check_room(self.threshold, level, window, FEWEST_EXCESSES + self.span)
+
+    def fit(self, sample: Sample) -> ParetoTail:
+        place, span = int(rank(self.threshold, sample.days, "lower")), int(self.span)
+        threshold, expected = sample.ordered[:, place], sample.days - 1 - place
+        rescaled, tomorrow = np.zeros((len(threshold), expected)), np.ones(len(threshold))
+        for row, excess in enumerate(sample.values - threshold[:, None]):
+            days = np.flatnonzero(excess > 0)
+            if len(days) >= span:
+                times = np.concatenate([[0], days + 1, [sample.days + 1]])
+                factors = (times[span:] - times[:-span]) ** float(self.power)
+                rescaled[row, : len(factors) - 1] = excess[days[span - 1 :]] * factors[:-1]
+                tomorrow[row] = factors[-1]
+        unit = Gpd.fit(rescaled)
+        gpd = Gpd(unit.shape, unit.scale / tomorrow, unit.count, unit.flags)
+        return _pareto_tail(sample, threshold, expected, gpd)
