@@ -101,8 +101,8 @@ class PortfolioJob:
     """Models that share fits, on portfolios of the same assets; forecasts start on day `first`."""
 
     assets: pd.DataFrame
-    weights: dict[str, Array]
     first: int
+    weights: dict[str, Array]
     models: dict[str, PortfolioModel]
     sides: list[str]
     levels: list[float]

@@ -1,0 +1,1 @@
+"""Running notebooks and rendering pages. This package serves the notebooks and the commands."""

@@ -1,0 +1,117 @@
+"""Finding, running and tidying the book's notebooks."""
+
+import copy
+import logging
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+
+from tailbook._paths import SOURCES
+from tailbook.errors import InputError, check_choice
+
+PAPERS = ["bee_miorelli", "jimenez_martin", "marinelli", "ozturk", "giassias"]
+SLUGS = [*PAPERS, "findings"]
+CSS = (Path(__file__).parents[1] / "display" / "page.css").read_text(encoding="utf-8")
+
+
+class CellError(RuntimeError):
+    """A notebook failed for a reason other than its input."""
+
+
+def chapter_path(slug: str) -> Path:
+    """Return a chapter's source notebook."""
+    check_choice("chapter", slug, SLUGS)
+    return SOURCES / "chapters" / f"{slug}.ipynb"
+
+
+def load(path: Path) -> NotebookNode:
+    """Read a notebook."""
+    return nbformat.read(path, as_version=4)
+
+
+def tags(cell: NotebookNode) -> list[str]:
+    """Return a cell's tags."""
+    return list(cell.metadata.get("tags", []))
+
+
+def execute(source: Path, parameters: Mapping[str, Any], progress: bool = False) -> NotebookNode:
+    """Run a notebook through papermill, in the current folder."""
+    import papermill
+
+    logging.getLogger("blib2to3").setLevel(logging.ERROR)
+    logging.getLogger("papermill.translators").setLevel(logging.ERROR)  # it asks for Black
+    known = papermill.inspect_notebook(str(source))
+    for name in parameters:
+        check_choice("parameter", name, known)
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            # The kernel's own log is noise; errors and warnings come back inside the notebook.
+            notebook = papermill.execute_notebook(
+                str(source), None, dict(parameters), progress_bar=progress, kernel_name="python3",
+                request_save_on_cell_execute=False, extra_arguments=[
+                    "--IPKernelApp.log_level=ERROR", f"--ipython-dir={folder}",
+                    "--HistoryManager.enabled=False",
+                ],
+            )  # fmt: skip
+    except papermill.PapermillExecutionError as error:
+        message = " ".join(str(error.evalue).split())
+        if error.ename == "InputError":
+            raise InputError(message) from None
+        raise CellError(
+            f"{source.stem}, cell {error.exec_count}: {error.ename}: {message}"
+        ) from error
+    if any(
+        cell.metadata.get("papermill", {}).get("status") != "completed" for cell in notebook.cells
+    ):
+        raise CellError(f"{source.stem} did not run to its end")
+    return notebook
+
+
+def warnings_in(notebook: NotebookNode) -> list[str]:
+    """Return what the cells wrote to standard error."""
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    return [output.text for output in outputs if output.get("name") == "stderr"]
+
+
+def for_reading(notebook: NotebookNode) -> NotebookNode:
+    """Prepare an executed notebook for a page.
+
+    Cells tagged ``paper`` go unless the run replicates the paper. Each run of ``solution`` cells
+    is folded. Spent progress bars, the inline style sheet and the injected parameters go.
+    """
+    notebook = copy.deepcopy(notebook)
+    marks = [
+        o.get("metadata", {}).get("tailbook", {})
+        for c in notebook.cells
+        for o in c.get("outputs", [])
+    ]
+    replicates = all(mark.get("replicates", True) for mark in marks)
+    cells, folded = [], False
+    for cell in notebook.cells:
+        if "injected-parameters" in tags(cell) or ("paper" in tags(cell) and not replicates):
+            continue
+        if folded != ("solution" in tags(cell)):
+            folded = not folded
+            fold = (
+                '<details class="tb-solution"><summary>Solution</summary>'
+                if folded
+                else "</details>"
+            )
+            cells.append(nbformat.v4.new_markdown_cell(fold))
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if _is_content(output)]
+        cell.metadata = {"tags": tags(cell)}
+        cells.append(cell)
+    notebook.cells = cells + [nbformat.v4.new_markdown_cell("</details>")] * folded
+    notebook.metadata.pop("papermill", None)
+    return nbformat.from_dict(notebook)
+
+
+def _is_content(output: NotebookNode) -> bool:
+    if output.get("metadata", {}).get("tailbook", {}).get("style"):
+        return False
+    return output.get("name") == "stdout" or any(output.get("data", {}).values())

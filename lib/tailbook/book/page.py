@@ -1,0 +1,245 @@
+"""What a notebook shows, and saves when it has an output folder."""
+
+import ast
+import base64
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from IPython import get_ipython
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from tailbook._text import file_name, write_csv
+from tailbook.book.notebooks import CSS
+from tailbook.display import charts, style
+from tailbook.display.labels import value_label
+from tailbook.display.tables import html_table
+from tailbook.errors import check_choice
+from tailbook.papers import scorecard
+from tailbook.papers.claims import Claim
+from tailbook.papers.parameters import is_unset
+from tailbook.papers.study import Study
+
+# MathJax leaves these classes alone, so a $ in a series name starts no formula.
+_CLASSES = "tb tex2jax_ignore mathjax_ignore"
+_DOTS_PER_INCH = 130
+Names = str | Sequence[str]
+
+
+def _names(names: Names) -> list[str]:
+    return names.split() if isinstance(names, str) else list(names)
+
+
+def _prose(text: str) -> str:
+    """Escape text; only the book's own commands, in backticks, become code."""
+    return re.sub(r"`((?:make|tailbook) [a-z ]+)`", r"<code>\1</code>", escape(text))
+
+
+def _caption(text: str) -> str:
+    return re.sub(r"^((?:Appendix|Tables?|Figures?) .*?[\dI]\.)(?= )", r"<b>\1</b>", _prose(text))
+
+
+def _check_injected_parameters() -> None:
+    """Refuse a misspelt parameter, about which papermill only warns."""
+    cells = [cell.lstrip() for cell in getattr(get_ipython(), "user_ns", {}).get("In", [])]
+    for declared, injected in zip(cells, cells[1:], strict=False):
+        if injected.startswith("# Parameters\n") and "output_dir" in declared:
+            known, given = (
+                [
+                    ast.unparse(line.targets[0])
+                    for line in ast.parse(cell).body
+                    if isinstance(line, ast.Assign)
+                ]
+                for cell in (declared, injected)
+            )
+            for name in given:
+                check_choice("parameter", name, known)
+
+
+class Page:
+    """Shows tables, figures and computed sentences. Text is always escaped, never parsed.
+
+    Parameters
+    ----------
+    output_dir : path, optional
+        Also save each table under ``tables/`` and each figure under ``figures/``.
+    """
+
+    def __init__(self, output_dir: str | Path | None = None) -> None:
+        _check_injected_parameters()
+        style.use_style()
+        style.UNITS.in_currency = False
+        self._folder = None if is_unset(output_dir) else Path(str(output_dir))
+        self._tab_sets = 0
+        self._show(f"<style>{CSS}</style>", "", style=True)
+
+    def _show(self, html: str, plain: str, **marks: Any) -> None:
+        display({"text/html": html, "text/plain": plain}, raw=True, metadata={"tailbook": marks})
+
+    def _path(self, *parts: str) -> Path:
+        path = Path(str(self._folder), *parts)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path
+
+    def _tabs(self, panes: Mapping[str, str]) -> str:
+        if list(panes) == [""]:
+            return panes[""]
+        self._tab_sets += 1
+        group = f"tb-tabs-{self._tab_sets}"
+        tabs = "".join(
+            f'<input type="radio" name="{group}" id="{group}-{i}"{" checked" * (i == 0)}>'
+            f'<label for="{group}-{i}">{escape(title)}</label><div>{pane}</div>'
+            for i, (title, pane) in enumerate(panes.items())
+        )
+        return f'<div class="tb-tabs">{tabs}</div>'
+
+    def _block(self, caption: str, body: str, fold: bool, below: bool = False) -> None:
+        head = _caption(caption)
+        if fold:
+            html = f'<details class="{_CLASSES}"><summary>{head}</summary>{body}</details>'
+        elif below:
+            html = f'<figure class="{_CLASSES}">{body}<figcaption class="tb-caption">{head}</figcaption></figure>'
+        else:
+            html = f'<div class="{_CLASSES}"><p class="tb-caption">{head}</p>{body}</div>'
+        self._show(html, caption)
+
+    def say(self, text: str) -> None:
+        """Show a paragraph."""
+        self._show(f'<p class="{_CLASSES}">{_prose(text)}</p>', text)
+
+    def table(
+        self,
+        name: str,
+        caption: str,
+        frame: pd.DataFrame,
+        values: Names = (),
+        *,
+        rows: Names = (),
+        across: Names = (),
+        tabs: Names = (),
+        printed: scorecard.Printed | None = None,
+        transpose: bool = False,
+        fold: bool = False,
+    ) -> None:
+        """Show `values` of a tidy frame by `rows`, `across` and `tabs`; `printed` adds the paper's."""
+        if frame.empty:
+            return self.say(f"{caption} There is nothing to show.")
+        frame = frame.reset_index(drop=True)
+        rows, across, tabs = (
+            _names(rows) or ([] if transpose else [frame.columns[0]]),
+            _names(across),
+            _names(tabs),
+        )
+        keys = [*tabs, *across, *rows]
+        values = [v for v in _names(values) or frame.columns if v not in keys and v in frame]
+        theirs = (
+            pd.DataFrame("", frame.index, frame.columns)
+            if printed is None
+            else printed.beside(frame)
+        )
+        panes = {}
+        for key, part in frame.groupby(tabs, sort=False) if tabs else [((), frame)]:
+            title = ", ".join(value_label(*pair) for pair in zip(tabs, key, strict=True))
+            panes[title] = html_table(part, theirs.loc[part.index], rows, across, values, transpose)
+        compared = [value for value in values if (theirs[value] != "").any()]
+        self._block(
+            caption + " The printed value is in italics under ours." * bool(compared),
+            self._tabs(panes),
+            fold,
+        )
+        if self._folder:
+            labels = [
+                key for key in scorecard.KEYS[1:6] if key in frame and key not in keys + values
+            ]
+            saved = frame[labels + keys + values].join(theirs[compared].add_prefix("printed_"))
+            write_csv(saved, self._path("tables", f"{name}.csv"))
+        return None
+
+    def figure(
+        self, name: str, caption: str, figures: Figure | Mapping[str, Figure], fold: bool = False
+    ) -> None:
+        """Show a figure, or several as tabs. The caption is also the alternative text."""
+        panes = {}
+        for i, (title, figure) in enumerate(
+            ({"": figures} if isinstance(figures, Figure) else figures).items(), 1
+        ):
+            png = io.BytesIO()
+            figure.savefig(png, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
+            figure.clear()  # frees its arrays now, not at the next garbage collection
+            source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+            panes[title] = f'<img alt="{escape(f"{caption} {title}".strip())}" src="{source}">'
+            if self._folder:
+                stem = f"{name}_{i}_{file_name(title)}" if title else name
+                self._path("figures", f"{stem}.png").write_bytes(png.getvalue())
+        self._block(caption, self._tabs(panes), fold, below=True)
+
+    def data(self, study: Study, table: pd.DataFrame | None = None) -> None:
+        """Show which data the page runs on, with the reader's notes and warnings."""
+        style.UNITS.in_currency = study.in_currency
+        self.table("data", "The data on this page.", study.table() if table is None else table)
+        html = ""
+        for kind, lines in [("", study.notes), (" warning", study.warnings)]:
+            paragraphs = "".join(
+                f"<p>{'<b>Warning.</b> ' * bool(kind)}{_prose(line)}</p>" for line in lines
+            )
+            html += f'<div class="{_CLASSES} tb-box{kind}">{paragraphs}</div>' * bool(lines)
+        self._show(html, "\n".join(study.notes + study.warnings), replicates=study.replicates)
+        if self._folder:  # replaced further down if there is anything to compare
+            write_csv(pd.DataFrame(columns=scorecard.COLUMNS), self._path("scorecard.csv"))
+
+    def flags(self, counts: pd.DataFrame) -> None:
+        """Show how many windows were flagged."""
+        flagged = counts[counts.iloc[:, 1:].any(axis=1)].reset_index()
+        if flagged.empty:
+            return self.say("Every window converged inside its bounds.")
+        caption = "Flagged windows. All are kept in the backtests, except any with no forecast."
+        return self.table("flags", caption, flagged)
+
+    def claims(self, claims: Iterable[Claim]) -> None:
+        """Show each claim with its verdict and evidence."""
+        rows = [(claim.text, claim.verdict, claim.evidence) for claim in claims]
+        for text, verdict, evidence in rows:
+            body = (
+                f"<p><b>{escape(text)}.</b></p><p>Verdict: <b>{verdict}</b>. {escape(evidence)}</p>"
+            )
+            self._show(
+                f'<div class="{_CLASSES} tb-box">{body}</div>', f"{text}: {verdict}. {evidence}"
+            )
+        if self._folder:
+            write_csv(
+                pd.DataFrame(rows, columns=["claim", "verdict", "evidence"]),
+                self._path("verdicts.csv"),
+            )
+
+    def scorecard(self, card: pd.DataFrame) -> None:
+        """Show how every printed cell fared, and save the full list."""
+        if self._folder:
+            write_csv(card, self._path("scorecard.csv"))
+        self.table(
+            "score_cells",
+            "Every printed cell, by verdict.",
+            scorecard.tally(card),
+            rows="variant data",
+        )
+        counts = scorecard.counts(card)
+        if counts.empty:
+            return
+        caption = (
+            "The violation counts alone. The mean miss is in violations. The baseline is how often "
+            "another model's printed count would pass as close."
+        )
+        self.table("score_counts", caption, scorecard.count_scores(card), rows="variant data")
+        groups = {
+            f"{value_label('variant', v)}, {data}": rows
+            for (v, data), rows in counts.groupby(["variant", "data"])
+        }
+        self.figure(
+            "score_counts",
+            "Our violation counts against the printed ones.",
+            charts.printed_against_ours(groups),
+        )

@@ -1,0 +1,41 @@
+"""Run one chapter and write its notebook, page, tables, figures and scorecard."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from tailbook.book import notebooks, single_page
+from tailbook.book.publish import staged
+from tailbook.errors import InputError
+
+
+def write_chapter(slug: str, folder: Path, parameters: Mapping[str, Any]) -> None:
+    """Execute a chapter, and write everything that it produces into `folder`."""
+    if "output_dir" in parameters:
+        raise InputError("the output folder is set by --out, not by -p output_dir")
+    source, everything = notebooks.chapter_path(slug), {**parameters, "output_dir": str(folder)}
+    notebook = notebooks.execute(source, everything, progress=sys.stderr.isatty())
+    print(*notebooks.warnings_in(notebook), sep="", end="", file=sys.stderr)
+    for cell in notebook.cells:  # the staging folder will be gone, so a rerun must not write there
+        if "injected-parameters" in notebooks.tags(cell):
+            lines = cell.source.splitlines()
+            cell.source = "\n".join(line for line in lines if not line.startswith("output_dir = "))
+    notebook.metadata.papermill.parameters.pop("output_dir")
+    nbformat.write(notebook, folder / f"{slug}.ipynb")
+    shown = {
+        name: Path(str(value)).name if name == "data" else value
+        for name, value in parameters.items()
+    }
+    (folder / f"{slug}.html").write_text(single_page.render(notebook, shown), encoding="utf-8")
+
+
+def run_chapter(slug: str, out: Path, parameters: Mapping[str, Any]) -> Path:
+    """Run a chapter into `out`, and return its page."""
+    if notebooks.chapter_path(slug).parent == out.resolve():
+        raise InputError(f"{out} holds the chapter's source, which the result would overwrite")
+    with staged(out) as stage:
+        write_chapter(slug, stage, parameters)
+    return out / f"{slug}.html"

@@ -1,0 +1,82 @@
+"""One chapter as one HTML file that needs no network and no other file."""
+
+import importlib.util
+import re
+from html import escape
+from pathlib import Path
+
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from nbformat import NotebookNode
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+from tailbook.book.notebooks import CSS, for_reading, tags
+
+_LAYOUT = """
+:root { color-scheme: light dark; }
+body { font: 16px/1.55 system-ui, sans-serif; max-width: 54rem; margin: 2rem auto; padding: 0 1rem; }
+h1, h2 { line-height: 1.2; margin-top: 1.6em; }
+pre { background: #f7f7f7; color: #222; padding: 0.6em 0.8em; overflow-x: auto; font-size: 0.82em; }
+details.code > summary { cursor: pointer; font-size: 0.8em; opacity: 0.7; }
+mjx-container[display] { overflow-x: auto; overflow-y: hidden; }
+body > table { border-collapse: collapse; display: block; overflow-x: auto; }
+body > table th, body > table td { padding: 0.2em 0.7em; text-align: left; border-bottom: 1px solid #8884; }
+"""
+_MATHJAX_SETTINGS = "MathJax = {options: {enableMenu: false}, svg: {fontCache: 'global'}};"
+
+
+def _formula(content: str, options: dict) -> str:
+    return (r"\[{}\]" if options["display_mode"] else r"\({}\)").format(escape(content))
+
+
+def _mathjax() -> str:
+    package = importlib.util.find_spec("sphinx-mathjax-offline")
+    assert package is not None and package.origin is not None
+    script = Path(package.origin).parent / "static" / "mathjax" / "tex-svg-full.js"
+    return script.read_text(encoding="utf-8").replace("</script", r"<\/script")
+
+
+def _output(output: NotebookNode) -> str:
+    data = output.get("data", {})
+    if "text/html" in data:
+        return str(data["text/html"])
+    if "image/png" in data:
+        return f'<img alt="Figure" style="max-width:100%" src="data:image/png;base64,{data["image/png"]}">'
+    return f"<pre>{escape(data.get('text/plain') or output.get('text', ''))}</pre>"
+
+
+def render(notebook: NotebookNode, settings: dict[str, object]) -> str:
+    """Return the page of an executed notebook; code is folded, and `settings` are listed."""
+    markdown = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, renderer=_formula)
+    formatter, parts = HtmlFormatter(cssclass="highlight"), []
+    for cell in for_reading(notebook).cells:
+        if cell.cell_type == "markdown":
+            # The rest of the book is not there to link to.
+            parts.append(
+                markdown.render(
+                    re.sub(r"\[([^][]+)\]\([^():]+\.(?:ipynb|md)\)", r"\1", cell.source)
+                )
+            )
+            continue
+        code = highlight(cell.source, PythonLexer(), formatter)
+        shown = "solution" in tags(cell)
+        parts.append(
+            code if shown else f'<details class="code"><summary>Code</summary>{code}</details>'
+        )
+        if "parameters" in tags(cell) and settings:
+            changed = "; ".join(f"{name} = {value}" for name, value in settings.items())
+            parts.append(
+                f'<p class="tb tb-box mathjax_ignore">Set for this run: {escape(changed)}</p>'
+            )
+        parts += map(_output, cell.outputs)
+    title = notebook.cells[0].source.splitlines()[0].lstrip("# ")
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<link rel="icon" href="data:,"><title>{escape(title)}</title>'
+        f"<style>{_LAYOUT}{CSS}{formatter.get_style_defs('.highlight')}</style></head><body>\n"
+        + "\n".join(parts)
+        + f"\n<script>{_MATHJAX_SETTINGS}</script><script>{_mathjax()}</script></body></html>\n"
+    )

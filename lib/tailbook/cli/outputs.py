@@ -1,0 +1,70 @@
+"""The files that the backtest commands write."""
+
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import pandas as pd
+
+from tailbook.errors import InputError
+
+_MOST_PANELS, _MOST_MODELS = 6, 4
+
+
+@contextmanager
+def pending(targets: Mapping[str, Path | None], source: str) -> Iterator[dict[str, Path]]:
+    """Check the output paths before any work, and move all the files into place after it."""
+    wanted = {name: path for name, path in targets.items() if path is not None}
+    paths = [path.resolve() for path in [Path(source), *wanted.values()]]
+    if len(set(paths)) < len(paths):
+        raise InputError(
+            "the input and each output need different paths, or one would be overwritten"
+        )
+    if "plot" in wanted and wanted["plot"].suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError("--plot must end in .png, .pdf or .svg")
+    with ExitStack() as stack:
+        drafts = {}
+        for name, path in wanted.items():
+            if path.is_dir():
+                raise InputError(f"--{name} {path} is a folder; give a file name")
+            if path.exists() and not path.is_file():  # a pipe or a device is written directly
+                drafts[name] = path
+                continue
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                folder = stack.enter_context(
+                    tempfile.TemporaryDirectory(prefix=".tailbook-", dir=path.resolve().parent)
+                )
+            except OSError as error:
+                raise InputError(f"cannot write {path}: {error.strerror}") from None
+            drafts[name] = Path(folder, path.name)
+        yield drafts
+        for name, draft in drafts.items():
+            if draft != wanted[name]:
+                draft.replace(wanted[name].resolve())
+
+
+def write_plot(frame: pd.DataFrame, summary: pd.DataFrame, in_percent: bool, path: Path) -> None:
+    """Draw losses and the best models' VaR at the highest level, a panel for each series and tail."""
+    from tailbook.display import style, timelines
+
+    style.use_style()
+    style.UNITS.in_currency = not in_percent
+    level = summary["level"].max()
+    cases = list(summary[summary["level"] == level].groupby(["series", "tail"], sort=False))[
+        :_MOST_PANELS
+    ]
+    figure, all_axes = style.grid(len(cases))
+    colours = style.colours(summary["model"].unique())
+    for axes, ((series, tail), ranked) in zip(all_axes, cases, strict=True):
+        rows = frame[
+            (frame["series"] == series) & (frame["tail"] == tail) & (frame["level"] == level)
+        ]
+        var = rows.pivot(index="date", columns="model", values="var")[
+            ranked.nsmallest(_MOST_MODELS, "rank")["model"]
+        ]
+        timelines.draw_violations(axes, rows.groupby("date")["loss"].first(), var, colours)
+        axes.set_title(f"{series}, {tail} tail, {100 * level:.6g}% VaR")
+    style.legend(figure)
+    figure.savefig(path, dpi=150)

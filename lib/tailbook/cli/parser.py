@@ -1,0 +1,199 @@
+"""The commands and their options."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any, NoReturn
+
+READ_OPTIONS = {
+    "kind": "prices, simple-returns, log-returns, pnl or losses",
+    "unit": "of returns: fraction or percent",
+    "date_order": "dmy, mdy or ymd",
+    "date_column": "which of several date columns to use",
+    "decimal": "the decimal mark: point or comma",
+    "sheet": "the sheet of a workbook, or the file in an archive",
+    "encoding": "of a text file, such as cp1250",
+}
+_CHAPTERS = "bee_miorelli, jimenez_martin, marinelli, ozturk, giassias or findings"
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that --weights -0.5,1.5 parses
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def _command(commands: Any, name: str, handler: str, text: str) -> argparse.ArgumentParser:
+    command: argparse.ArgumentParser = commands.add_parser(name, help=text, description=text)
+    command.set_defaults(handler=handler)
+    return command
+
+
+def _reading(command: argparse.ArgumentParser, series: bool = True) -> None:
+    group = command.add_argument_group("reading the file, where it is ambiguous")
+    if series:
+        group.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            metavar="C",
+            help="a column or ticker; may repeat",
+        )
+    for name, text in READ_OPTIONS.items():
+        if series or name not in ("kind", "unit"):
+            group.add_argument(f"--{name.replace('_', '-')}", metavar="X", help=text)
+
+
+def _testing(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--summary", type=Path, metavar="OUT", help="write every test to a CSV file"
+    )
+    command.add_argument(
+        "--plot", type=Path, metavar="OUT", help="draw losses and VaR: .png, .pdf or .svg"
+    )
+    command.add_argument(
+        "--tests",
+        choices=["all", "basic"],
+        help="basic is coverage and independence alone; default: all, up to 100 rows",
+    )
+    command.add_argument(
+        "--draws",
+        type=int,
+        default=999,
+        metavar="N",
+        help="for Monte Carlo p-values (999); 0 skips them",
+    )
+    command.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="for every random draw (0)"
+    )
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Describe the command line."""
+    parser = _Parser(
+        prog="tailbook", description="Tail Risk, Replicated: the book and its backtests."
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    build = _command(commands, "build", "book.build", "build the whole book")
+    build.add_argument(
+        "--out", type=Path, default=Path("_build/html"), metavar="DIR", help="default: _build/html"
+    )
+
+    run = _command(commands, "run", "book.run", "run one chapter, on the paper's data or yours")
+    run.add_argument("slug", metavar="SLUG", help=_CHAPTERS)
+    run.add_argument("--out", type=Path, required=True, metavar="DIR")
+    run.add_argument("--data", metavar="FILE", help="your prices, returns, or profit and loss")
+    run.add_argument(
+        "-p",
+        nargs=2,
+        action="append",
+        default=[],
+        dest="parameters",
+        metavar=("NAME", "VALUE"),
+        help="set a notebook parameter",
+    )
+    _reading(run)
+
+    exercises = _command(
+        commands, "exercises", "book.exercises", "write a chapter without its solutions"
+    )
+    exercises.add_argument("slug", metavar="SLUG", help=_CHAPTERS)
+    exercises.add_argument("--out", type=Path, required=True, metavar="DIR")
+    exercises.add_argument(
+        "--seed", type=int, metavar="N", help="choose a series and period, and write the answers"
+    )
+    exercises.add_argument(
+        "--students", type=int, default=1, metavar="K", help="do so for seeds N to N+K-1"
+    )
+
+    backtest = _command(
+        commands, "backtest", "backtest.backtest", "backtest models on a file, refitting daily"
+    )
+    backtest.add_argument("file", metavar="FILE")
+    backtest.add_argument(
+        "--model",
+        action="append",
+        default=[],
+        metavar="M",
+        help="see `tailbook models`; may repeat",
+    )
+    backtest.add_argument(
+        "--window", type=int, metavar="N", help="default: 1000 days, or half of a shorter series"
+    )
+    backtest.add_argument(
+        "--level",
+        action="append",
+        type=float,
+        default=[],
+        metavar="L",
+        help="default: 0.95 and 0.99; may repeat",
+    )
+    backtest.add_argument(
+        "--tail",
+        choices=["left", "right", "both"],
+        default="left",
+        help="left is a long position's loss",
+    )
+    backtest.add_argument("--start", metavar="DATE", help="first day to forecast")
+    backtest.add_argument("--end", metavar="DATE", help="last day to forecast")
+    backtest.add_argument(
+        "--weights",
+        metavar="W",
+        help="form a portfolio: equal, min-variance, 0.6,0.4 or A=0.6,B=0.4",
+    )
+    backtest.add_argument(
+        "--confidence", type=float, metavar="C", help="add intervals to the forecasts"
+    )
+    backtest.add_argument(
+        "--forecasts", type=Path, metavar="OUT", help="write every forecast to a CSV file"
+    )
+    backtest.add_argument(
+        "--workers", type=int, default=-1, metavar="N", help="threads; default: one for each core"
+    )
+    backtest.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster instead")
+    _testing(backtest)
+    _reading(backtest)
+
+    evaluate = _command(
+        commands, "evaluate", "backtest.evaluate", "backtest forecasts made elsewhere"
+    )
+    evaluate.add_argument(
+        "file", metavar="FILE", help="columns date, loss (or P&L), var; optionally es and pit"
+    )
+    evaluate.add_argument(
+        "--level", type=float, metavar="L", help="needed unless the file has a level column"
+    )
+    for name in ("loss", "pnl", "var", "es"):
+        evaluate.add_argument(
+            f"--{name}-column", metavar="C", help="where the header does not make it plain"
+        )
+    _testing(evaluate)
+    _reading(evaluate, series=False)
+
+    _command(commands, "models", "backtest.models", "list the filters, tails and portfolio models")
+
+    data = commands.add_parser("data", help="inspect a file, or list and download series")
+    actions = data.add_subparsers(required=True, metavar="ACTION")
+    show = _command(actions, "show", "data.show", "show how a file is understood")
+    show.add_argument("file", metavar="FILE")
+    show.add_argument(
+        "--csv", action="store_true", help="print only the dates and chosen columns, as read"
+    )
+    _reading(show)
+    fetch = _command(actions, "fetch", "data.fetch", "download the catalogue into the data folder")
+    fetch.add_argument("ids", nargs="*", metavar="ID", help="default: every series")
+    _command(actions, "list", "data.listing", "list the series and where each comes from")
+    return parser
+
+
+def read_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Collect the reading options that were set."""
+    return {
+        name: value
+        for name in READ_OPTIONS
+        if (value := getattr(arguments, name, None)) is not None
+    }

@@ -1,0 +1,1 @@
+"""Data frames to styled tables and figures. This package serves the notebooks."""

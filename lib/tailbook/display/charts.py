@@ -1,0 +1,108 @@
+"""Figures of one quantity against another."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
+
+from tailbook.display import style
+
+_DASHES, _MARKERS = ["-", "--", ":", "-."], "os^dvP*X"
+
+
+def curves(
+    panels: Mapping[str, pd.DataFrame] | pd.DataFrame,
+    xlabel: str,
+    ylabel: str,
+    *,
+    log: str = "",
+    reference: float | None = None,
+    points: bool = False,
+    mark_lowest: bool = False,
+) -> Figure:
+    """Draw each frame's columns against its index; `log` names the logarithmic axes."""
+    frames = {"": panels} if isinstance(panels, pd.DataFrame) else panels
+    figure, all_axes = style.grid(len(frames), 2, 3.2 if len(frames) == 1 else 2.6)
+    for axes, (title, frame) in zip(all_axes, frames.items(), strict=True):
+        for i, (name, colour) in enumerate(style.colours(frame).items()):
+            marker = _MARKERS[i % len(_MARKERS)] if points else ""
+            axes.plot(
+                frame[name], color=colour, ls=_DASHES[i % 4], marker=marker, ms=4, label=f" {name}"
+            )
+        if reference is not None:
+            axes.axhline(reference, color=style.INK, lw=0.8)
+        if mark_lowest:
+            axes.plot(
+                frame.min(axis=1).idxmin(),
+                frame.min(axis=None),
+                "o",
+                color=style.INK,
+                mfc="none",
+                ms=9,
+            )
+        axes.set(title=title, xlabel=xlabel, ylabel=ylabel)
+        for letter in log:
+            axes.set(**{f"{letter}scale": "log"})
+            style.plain_log_ticks(getattr(axes, f"{letter}axis"))
+        if points and "x" in log:
+            axes.xaxis.set_major_locator(FixedLocator(frame.index))
+    if frame.shape[1] > 1:
+        style.legend(figure)
+    return figure
+
+
+def acceptance_regions(ratios: pd.Series, critical: Mapping[str, float]) -> Figure:
+    """Draw Kupiec's ratio for each count, and the counts that each test size accepts."""
+    figure, (axes,) = style.grid()
+    axes.plot(ratios, "o-", color=style.INK, ms=3)
+    for (name, value), colour, dashes in zip(
+        critical.items(), style.PALETTE, _DASHES, strict=False
+    ):
+        accepted = ratios.index[ratios <= value]
+        axes.axhline(
+            value,
+            color=colour,
+            ls=dashes,
+            label=f"{name}: accepts {accepted.min()} to {accepted.max()}",
+        )
+        axes.axvspan(accepted.min(), accepted.max(), color=style.INK, alpha=0.05, lw=0)
+    axes.set(xlabel="Violations", ylabel="Likelihood ratio", ylim=(0, 14))
+    style.legend(figure)
+    return figure
+
+
+def printed_against_ours(groups: Mapping[str, pd.DataFrame]) -> Figure:
+    """Draw our violation counts against the printed ones, inside the band that counts as close."""
+    figure, (axes,) = style.grid(height=4.2)
+    line = np.geomspace(1, 1.3 * max(rows["published"].max() for rows in groups.values()), 200)
+    half = np.maximum(2, 0.1 * line)
+    axes.fill_between(
+        line,
+        np.maximum(line - half, 0),
+        line + half,
+        color=style.GREY,
+        alpha=0.5,
+        lw=0,
+        label="Close",
+    )
+    for (name, rows), colour, marker in zip(groups.items(), style.PALETTE, _MARKERS, strict=False):
+        axes.plot(
+            rows["published"],
+            rows["replicated"],
+            marker,
+            color=colour,
+            mfc="none",
+            ms=4,
+            mew=0.8,
+            label=name,
+        )
+    for letter in "xy":
+        getattr(axes, f"set_{letter}scale")("function", functions=(np.arcsinh, np.sinh))
+        getattr(axes, f"{letter}axis").set_major_locator(
+            FixedLocator([0, 2, 5, 10, 20, 50, 100, 200])
+        )
+    axes.set(xlabel="Printed violations", ylabel="Our violations")
+    style.legend(figure)
+    return figure

@@ -1,0 +1,56 @@
+"""Human names for columns and for the values of key columns."""
+
+_TESTS = {
+    "uc": "coverage", "ind": "independence", "cc": "both", "mm": "MM", "caviar": "CAViaR",
+    "dq": "DQ", "duration": "duration", "tuff": "first failure", "binomial": "binomial",
+    "mf": "McNeil-Frey", "z2": "Acerbi-Szekely", "de": "Du-Escanciano", "es": "ES", "dm": "DM",
+    "de_ind": "Du-Escanciano independence", "mcs": "confidence set",
+}  # fmt: skip
+_DIAGNOSTICS = {
+    "jarque_bera": "Jarque-Bera", "ljung_box_20": "Ljung-Box", "ljung_box_sq_20": "Ljung-Box, squares",
+    "arch_lm_20": "ARCH-LM", "adf": "ADF", "pp": "Phillips-Perron", "mu": "μ", "omega": "ω",
+    "dof": "ν", "nu": "ν",
+    **{f"{name}_{i}": letter + "₁₂₃₄"[i - 1] for i in (1, 2, 3, 4) for name, letter in
+       [("phi", "φ"), ("theta", "θ"), ("alpha", "α"), ("beta", "β"), ("gamma", "γ")]},
+}  # fmt: skip
+COLUMNS = {
+    **{f"p_{key}": f"p ({name})" for key, name in (_TESTS | _DIAGNOSTICS).items()},
+    **{f"p_{key}_exact": f"p ({name}, exact)" for key, name in _TESTS.items()},
+    **{f"lr_{key}": f"LR ({name})" for key, name in _TESTS.items()},
+    **{f"share_{key}": f"{name} significant" for key, name in _DIAGNOSTICS.items()},
+    **_DIAGNOSTICS,
+    "var": "VaR", "es": "ES", "mean_var": "Mean VaR", "mean_es": "Mean ES", "sd": "St. dev.",
+    "se": "St. error", "se_sandwich": "Sandwich error", "loglik": "Log-likelihood",
+    "tail_fit": "Tail", "failure_rate": "Rate", "violation_ratio": "Ratio",
+    "expected_violations": "Expected", "fz_score": "FZ score", "es_backtest_v": "V",
+    "share_ljung_box": "Ljung-Box", "share_ljung_box_sq": "Ljung-Box, squares",
+    "share_jarque_bera": "Jarque-Bera", "share_significant": "Coefficients significant",
+    "share_exact": "Exact", "share_close": "Exact or close", "share_wrong_model": "Wrong-model baseline",
+    "red_zone_share": "Share in red", "mean_capital_charge_pct": "Capital (%)",
+    "mean_capital_charge": "Capital", "capital_charge_rank": "Rank",
+    "gpd_shape": "ξ", "se_gpd_shape": "St. error of ξ", "gpd_scale": "β", "se_gpd_scale": "St. error of β",
+    "var_lower": "VaR from", "var_upper": "VaR to", "es_lower": "ES from", "es_upper": "ES to",
+    "best_spec_aic": "AIC", "best_spec_bic": "BIC", "best_spec_sic": "Shibata", "best_spec_hqic": "HQIC",
+    "profit_loss_eur": "Profit (€)", "var_eur": "VaR (€)", "sign_statistic": "Sign test",
+    "price_observations": "Prices", "infinite ES": "Infinite ES",
+}  # fmt: skip
+VALUES = {
+    "sample": {"full": "Full sample", "in_sample": "First window", "crisis": "Crisis",
+               "before": "Before", "during": "During", "after": "After"},
+    "tail": {"left": "Left tail", "right": "Right tail"},
+    "variant": {"described": "As described", "reconstructed": "Reconstructed"},
+}  # fmt: skip
+
+
+def column_label(name: object) -> str:
+    """Name a column for a reader."""
+    text = str(name)
+    plain = text.removeprefix("share_").replace("_", " ")
+    return COLUMNS.get(text, plain[:1].upper() + plain[1:])
+
+
+def value_label(key: str, value: object) -> str:
+    """Name one value of a key column for a reader."""
+    if key == "level" and isinstance(value, float):
+        return f"{100 * value:.6g}%"
+    return VALUES.get(key, {}).get(str(value), str(value))

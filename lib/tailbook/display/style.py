@@ -1,0 +1,127 @@
+"""One look for every figure: a colour-blind palette, units on the axes, a colour for each model."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+# Okabe and Ito's palette, with two of Paul Tol's darker colours in place of the yellow.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+INK, WINE, INDIGO, GREY = "#222222", "#882255", "#332288", "#B4B4B4"
+PALETTE = [BLUE, ORANGE, GREEN, PURPLE, RED, SKY, INK, WINE, INDIGO]
+# The papers give the same model different names; these share a colour.
+_MODELS = {
+    ORANGE: ["RiskMetrics", "EWMA", "EWMA normal"],
+    SKY: ["GARCH normal", "GARCH-n"],
+    GREEN: ["t-GARCH t", "GARCH-t", "EWMA t", "Pickands"],
+    BLUE: ["GARCH POT", "t-GARCH POT", "DGPD", "Conditional EVT", "EVT"],
+    RED: ["POT", "GPD"],
+    INK: ["HS", "Empirical", "Median"],
+    PURPLE: ["FHS", "GARCH DHS", "EWMA DHS", "Stable"],
+    WINE: ["Normal", "Gaussian", "DPOT(2/3)"],
+    INDIGO: ["EWMA POT", "DPOT(3/4)"],
+}
+_COLOURS = {name: colour for colour, names in _MODELS.items() for name in names}
+WIDTH = 8.0
+
+
+@dataclass
+class _Units:
+    """Set once for a page, like Matplotlib's own settings."""
+
+    in_currency: bool = False
+
+
+UNITS = _Units()
+
+
+def use_style() -> None:
+    """Apply the book's Matplotlib settings."""
+    settings: Any = {
+        "axes.prop_cycle": mpl.cycler(color=PALETTE),  # type: ignore[attr-defined]
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.titlesize": 10,
+        "axes.titlelocation": "left",
+        "axes.formatter.limits": (-5, 8),
+        "axes.formatter.useoffset": False,
+        "grid.color": "#E8E8E8",
+        "font.size": 9.5,
+        "legend.frameon": False,
+        "lines.linewidth": 1.2,
+        "text.parse_math": False,  # a $ in a series name is a dollar
+    }
+    mpl.rcParams.update(settings)
+
+
+def colours(names: Iterable[Any]) -> dict[Any, str]:
+    """Give each model its own colour, and anything else one that is still free."""
+    chosen = {name: _COLOURS.get(name, "") for name in names}
+    free = [colour for colour in PALETTE if colour not in chosen.values()] or PALETTE
+    others = [name for name, colour in chosen.items() if not colour]
+    return chosen | {name: free[i % len(free)] for i, name in enumerate(others)}
+
+
+def grid(
+    count: int = 1, columns: int = 1, height: float = 3.0, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """Make a figure of `count` panels, each `height` inches tall."""
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(WIDTH, rows * height + 0.3), layout="constrained")
+    axes = list(np.ravel(figure.subplots(rows, columns, **shared)))
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
+def loss_axis(axis: Any, name: str) -> None:
+    """Label an axis of losses or returns with its unit."""
+    axis.set_label_text(f"{name} ({'currency' if UNITS.in_currency else '%'})")
+    if not UNITS.in_currency:
+        axis.set_major_formatter(FuncFormatter(lambda x, _: f"{100 * x:.6g}".replace("-", "−")))
+
+
+def date_axis(axes: Axes, most: int = 9) -> None:
+    """Label dates without crowding."""
+    locator = AutoDateLocator(minticks=3, maxticks=most)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))
+    axes.margins(x=0.01)
+
+
+def plain_log_ticks(axis: Any) -> None:
+    """Write the ticks of a logarithmic axis as plain numbers."""
+    axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def legend(figure: Figure) -> None:
+    """Put one legend for all the panels below them."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(
+            entries.values(),
+            entries,
+            loc="outside lower center",
+            ncols=min(len(entries), 3 if len(entries) in (5, 6) else 4),
+        )

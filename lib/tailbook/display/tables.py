@@ -1,0 +1,121 @@
+"""Tidy frames to HTML tables, with the printed value under ours. All text is escaped."""
+
+import datetime
+import numbers
+from collections.abc import Sequence
+from html import escape
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailbook.display.labels import column_label, value_label
+
+
+def _decimals(name: str, values: pd.Series, printed: pd.Series) -> int:
+    """Use the paper's decimals if it prints the column, else about three figures of a typical value."""
+    given = [len(text.partition(".")[2]) for text in printed if text]
+    if given:
+        return min(max(given), 3 if name.startswith(("p_", "lr_")) else 5)
+    sizes = pd.to_numeric(values, errors="coerce").astype(float).abs()
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    if name.startswith("p_"):
+        return 3
+    if (sizes % 1 == 0).all():
+        return 0
+    return (
+        2 if name.startswith("lr_") else int(np.clip(2 - np.floor(np.log10(sizes.median())), 0, 8))
+    )
+
+
+def _number(name: str, value: Any, decimals: int) -> str:
+    if np.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if name.startswith("share_"):
+        return f"{value:.0%}" if name not in ("share_close", "share_exact") else f"{value:.1%}"
+    return f"{round(value, decimals) + 0:,.{decimals}f}".replace("-", "−")
+
+
+def _cells(name: str, values: pd.Series, printed: pd.Series) -> list[str]:
+    decimals, cells = _decimals(name, values, printed), []
+    for value, theirs in zip(values, printed, strict=True):
+        kind = ""
+        if pd.isna(value):
+            text = "–"
+        elif isinstance(value, bool | np.bool_):
+            text = "yes" if value else "no"
+        elif isinstance(value, datetime.date):
+            text = f"{value:%Y-%m-%d}"
+        elif isinstance(value, numbers.Real) and name != "level":
+            text = _number(name, value, decimals)
+            text = f"<b>{text}</b>" if name.startswith("p_") and float(value) < 0.05 else text
+        else:
+            text = escape(value_label(name, value))
+            kind = ' class="words long"' if len(str(value)) > 45 else ' class="words"'
+        below = (
+            f"<small>{escape(theirs).replace('-', '−', theirs[:1] == '-')}</small>"
+            if theirs
+            else ""
+        )
+        cells.append(f"<td{kind}>{text}{below}</td>")
+    return cells
+
+
+def html_table(
+    frame: pd.DataFrame,
+    printed: pd.DataFrame,
+    rows: Sequence[str],
+    across: Sequence[str],
+    values: Sequence[str],
+    transpose: bool = False,
+) -> str:
+    """Lay out `values` with one line for each of `rows` and one block for each of `across`.
+
+    With `transpose`, the values run down the side instead.
+    """
+    cells: dict[tuple, dict[tuple, str]] = {}
+    heads: dict[tuple, None] = {}
+    formatted = {name: _cells(name, frame[name], printed[name]) for name in values}
+    for i, record in enumerate(frame[[*rows, *across]].to_numpy(object)):
+        labels = [
+            value_label(key, value) for key, value in zip([*rows, *across], record, strict=True)
+        ]
+        side, top = tuple(labels[: len(rows)]), tuple(labels[len(rows) :])
+        for name in values:
+            label = () if across and len(values) == 1 else (column_label(name),)
+            line, head = (side + label, top) if transpose else (side, top + label)
+            cells.setdefault(line, {})[head] = formatted[name][i]
+            heads[head] = None
+    firsts = [list(dict.fromkeys(head[d] for head in heads)) for d in range(len(next(iter(heads))))]
+    order = sorted(heads, key=lambda head: [firsts[d].index(part) for d, part in enumerate(head)])
+    corner = [column_label(key) for key in rows] + [""] * (len(next(iter(cells))) - len(rows))
+    wordy = {
+        head for line in cells.values() for head, cell in line.items() if 'class="words' in cell
+    }
+    return (
+        f'<div class="tb-scroll" tabindex="0"><table><thead>{_header(corner, order, wordy)}</thead>'
+        f"<tbody>{_body(cells, order)}</tbody></table></div>"
+    )
+
+
+def _header(corner: list[str], order: list[tuple], wordy: set[tuple]) -> str:
+    lines, depth = [], len(order[0])
+    for d in range(depth):
+        last = d == depth - 1
+        line = "".join(f'<th class="words">{escape(name) * last}</th>' for name in corner)
+        for prefix, group in groupby(order, lambda head, d=d: head[: d + 1]):  # type: ignore[misc]
+            kind = "words" if prefix in wordy else "" if last else "span"
+            line += f'<th scope="col" class="{kind}" colspan="{len(list(group))}">{escape(prefix[-1])}</th>'
+        lines.append(f"<tr>{line}</tr>")
+    return "".join(lines)
+
+
+def _body(cells: dict[tuple, dict[tuple, str]], order: list[tuple]) -> str:
+    lines, previous = [], ()
+    for side, line in cells.items():
+        names = [name * (side[: d + 1] != previous[: d + 1]) for d, name in enumerate(side)]
+        start = "".join(f'<th scope="row" class="words">{escape(name)}</th>' for name in names)
+        lines.append(f"<tr>{start}{''.join(line.get(head, '<td></td>') for head in order)}</tr>")
+        previous = side
+    return "".join(lines)
