@@ -1,0 +1,40 @@
+title: Tail Risk, Replicated
+author: the Tail Risk, Replicated contributors
+copyright: "2026"
+only_build_toc_files: true
+
+# `tailbook build` runs the notebooks through papermill first, and stops at a failing cell.
+execute:
+  execute_notebooks: "off"
+
+bibtex_bibfiles:
+  - chapters/references.bib
+
+parse:
+  myst_enable_extensions: [dollarmath, colon_fence]
+
+html:
+  use_multitoc_numbering: false
+
+sphinx:
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - tailbook.book.sphinx_extension
+  config:
+    html_static_path: [chapters/_static]
+    html_css_files: [page.css, book.css]
+    html_favicon: chapters/_static/icon.svg
+    html_copy_source: false
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: false
+      show_toc_level: 2
+    bibtex_default_style: plain
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    default_role: code
+    nb_merge_streams: true

@@ -1,0 +1,35 @@
+format: jb-book
+root: chapters/intro
+parts:
+  - caption: Overview
+    chapters:
+      - file: chapters/scoreboard
+  - caption: Primers
+    chapters:
+      - file: chapters/methods/losses
+      - file: chapters/methods/volatility
+      - file: chapters/methods/tails
+      - file: chapters/methods/backtesting
+  - caption: Replications
+    chapters:
+      - file: chapters/bee_miorelli
+        title: Bee and Miorelli
+      - file: chapters/jimenez_martin
+        title: Jiménez-Martín et al.
+      - file: chapters/marinelli
+        title: Marinelli et al.
+      - file: chapters/ozturk
+        title: Ozturk
+      - file: chapters/giassias
+        title: Giassias
+      - file: chapters/findings
+  - caption: Use and teach
+    chapters:
+      - file: chapters/your_data
+      - file: chapters/methods/own_model
+      - file: chapters/syllabus
+  - caption: Reference
+    chapters:
+      - file: chapters/errata
+      - file: chapters/library
+      - file: chapters/bibliography

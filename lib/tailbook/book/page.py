@@ -136,7 +136,7 @@ class Page:
             _names(tabs),
         )
         keys = [*tabs, *across, *rows]
-        values = [v for v in _names(values) or frame.columns if v not in keys and v in frame]
+        values = [v for v in _names(values) or list(frame.columns) if v not in keys and v in frame]
         theirs = (
             pd.DataFrame("", frame.index, frame.columns)
             if printed is None
@@ -164,6 +164,8 @@ class Page:
         self, name: str, caption: str, figures: Figure | Mapping[str, Figure], fold: bool = False
     ) -> None:
         """Show a figure, or several as tabs. The caption is also the alternative text."""
+        if not figures:
+            return self.say(f"{caption} There is nothing to show.")
         panes = {}
         for i, (title, figure) in enumerate(
             ({"": figures} if isinstance(figures, Figure) else figures).items(), 1
@@ -176,7 +178,7 @@ class Page:
             if self._folder:
                 stem = f"{name}_{i}_{file_name(title)}" if title else name
                 self._path("figures", f"{stem}.png").write_bytes(png.getvalue())
-        self._block(caption, self._tabs(panes), fold, below=True)
+        return self._block(caption, self._tabs(panes), fold, below=True)
 
     def data(self, study: Study, table: pd.DataFrame | None = None) -> None:
         """Show which data the page runs on, with the reader's notes and warnings."""
@@ -200,7 +202,7 @@ class Page:
         caption = "Flagged windows. All are kept in the backtests, except any with no forecast."
         return self.table("flags", caption, flagged)
 
-    def claims(self, claims: Iterable[Claim]) -> None:
+    def claims(self, claims: Iterable[Claim], save: bool = True) -> None:
         """Show each claim with its verdict and evidence."""
         rows = [(claim.text, claim.verdict, claim.evidence) for claim in claims]
         for text, verdict, evidence in rows:
@@ -210,7 +212,7 @@ class Page:
             self._show(
                 f'<div class="{_CLASSES} tb-box">{body}</div>', f"{text}: {verdict}. {evidence}"
             )
-        if self._folder:
+        if self._folder and save:
             write_csv(
                 pd.DataFrame(rows, columns=["claim", "verdict", "evidence"]),
                 self._path("verdicts.csv"),

@@ -50,6 +50,7 @@ class Market:
         return self.losses.loc[slice(start, end)]
 
 
+@cache
 def bundled() -> pd.DataFrame:
     """List the series that ship with the book, with package, licence and provider, by id."""
     return pd.read_csv(_PRICES / "provenance.csv", index_col="id")
@@ -66,6 +67,12 @@ def title_of(series_id: str) -> str:
         return series_id.removeprefix("country_").replace("_", " ").title().replace("Usa", "USA")
     titles = {**_UNPUBLISHED, **catalogue()["title"], **bundled()["title"]}
     return str(titles.get(series_id, series_id))
+
+
+def is_at_hand(series_id: str) -> bool:
+    """Tell whether any tier has a series, without reading it."""
+    names = [f"{series_id}.csv", *catalogue()["file"].filter([series_id])]
+    return series_id in bundled().index or any((data_folder() / name).is_file() for name in names)
 
 
 def find(series_id: str) -> Market | None:

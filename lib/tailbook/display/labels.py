@@ -53,4 +53,6 @@ def value_label(key: str, value: object) -> str:
     """Name one value of a key column for a reader."""
     if key == "level" and isinstance(value, float):
         return f"{100 * value:.6g}%"
+    if key in ("statistic", "parameter"):
+        return column_label(value)
     return VALUES.get(key, {}).get(str(value), str(value))

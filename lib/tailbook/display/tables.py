@@ -85,6 +85,8 @@ def html_table(
         for name in values:
             label = () if across and len(values) == 1 else (column_label(name),)
             line, head = (side + label, top) if transpose else (side, top + label)
+            while head in cells.get(line, {}):  # rows that share their labels each keep a line
+                line = (*line[:-1], line[-1] + " ")
             cells.setdefault(line, {})[head] = formatted[name][i]
             heads[head] = None
     firsts = [list(dict.fromkeys(head[d] for head in heads)) for d in range(len(next(iter(heads))))]
@@ -111,10 +113,17 @@ def _header(corner: list[str], order: list[tuple], wordy: set[tuple]) -> str:
     return "".join(lines)
 
 
+def _trimmed(labels: tuple) -> list[str]:
+    return [label.rstrip() for label in labels]
+
+
 def _body(cells: dict[tuple, dict[tuple, str]], order: list[tuple]) -> str:
     lines, previous = [], ()
     for side, line in cells.items():
-        names = [name * (side[: d + 1] != previous[: d + 1]) for d, name in enumerate(side)]
+        names = [
+            name * (_trimmed(side[: d + 1]) != _trimmed(previous[: d + 1]))
+            for d, name in enumerate(side)
+        ]
         start = "".join(f'<th scope="row" class="words">{escape(name)}</th>' for name in names)
         lines.append(f"<tr>{start}{''.join(line.get(head, '<td></td>') for head in order)}</tr>")
         previous = side

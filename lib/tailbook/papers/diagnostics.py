@@ -48,7 +48,7 @@ def residual_tests(z: pd.Series) -> dict[str, float]:
         "jarque_bera": stats.jarque_bera(x),
         "ljung_box_20": ljung_box(x),
         "ljung_box_sq_20": ljung_box(x**2),
-        "arch_lm_20": tuple(het_arch(x, nlags=LAGS))[:2],
+        "arch_lm_20": het_arch(x, nlags=LAGS, result_object=False)[:2],
     }
     return {
         f"{p}{name}": value

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tailbook.backtests import capital_charges, summarise
+from tailbook.backtests.basel import PENALTIES, ZONES
 from tailbook.distributions import Law, StudentT
 from tailbook.errors import InputError
 from tailbook.papers import diagnostics, study
@@ -47,36 +48,46 @@ def _periods(dates: pd.Index, marks: list[Any]) -> Periods:
     }
 
 
+def _usable(losses: pd.Series, window: int) -> pd.Series:
+    """Return the days that have a capital charge."""
+    if len(losses) < (needed := window + _WARM_UP + 4 * _SHORTEST_PERIOD):
+        raise InputError(
+            f"{losses.name!r} is too short: it has {len(losses)} losses and three periods need {needed}"
+        )
+    return losses.iloc[window + _WARM_UP :]
+
+
+def stormiest_periods(losses: pd.Series, window: int) -> Periods:
+    """Take the most volatile stretch of the backtest as the crisis."""
+    usable = _usable(losses, window)
+    days, inner = (
+        min(_CRISIS_DAYS, len(usable) // 3),
+        usable.iloc[_SHORTEST_PERIOD:-_SHORTEST_PERIOD],
+    )
+    after = _SHORTEST_PERIOD + int((inner**2).rolling(days).mean().argmax()) + 1
+    return _periods(usable.index, list(usable.index[[0, after - days, after, -1]]))
+
+
 def prepare(
     data: Any, series: Any, read_options: Any, start: Any, end: Any, window: Any, periods: Any
 ) -> tuple[Study, Periods]:
-    """Settle the parameters. On other data, the crisis is the most volatile stretch of the backtest."""
+    """Settle the parameters and the three periods."""
     chosen = study.prepare(DESIGN, data, series, read_options, start, end, window)
     if len(chosen.markets) > 1:
         raise InputError("this chapter takes one series")
     (losses,) = chosen.losses.values()
-    usable = losses.iloc[chosen.window + _WARM_UP :]
-    marks: list[Any] = [as_date("periods", day) for day in as_list(periods)]
-    if len(usable) < 4 * _SHORTEST_PERIOD:
-        needed = chosen.window + _WARM_UP + 4 * _SHORTEST_PERIOD
-        raise InputError(
-            f"{losses.name!r} is too short: it has {len(losses)} losses and three periods need {needed}"
-        )
-    if marks:
-        if len(marks) != 3 or marks[0] < usable.index[0]:
+    days = _usable(losses, chosen.window).index
+    if marks := [as_date("periods", day) for day in as_list(periods)]:
+        if len(marks) != 3 or marks[0] < days[0]:
             raise InputError(
                 "periods takes three dates, the first days before, during and after the crisis, "
-                f"from {usable.index[0]:%Y-%m-%d} on"
+                f"from {days[0]:%Y-%m-%d} on"
             )
-        return chosen.unless(True), _periods(usable.index, [*marks, usable.index[-1]])
-    if chosen.on_paper_dates and usable.index[0] <= pd.Timestamp(_DESCRIBED[0]):
-        return chosen, _periods(usable.index, _DESCRIBED)
-    days = min(_CRISIS_DAYS, len(usable) // 3)
-    inner = usable.iloc[_SHORTEST_PERIOD:-_SHORTEST_PERIOD]
-    after = _SHORTEST_PERIOD + int((inner**2).rolling(days).mean().argmax()) + 1
-    note = f"The crisis is taken to be the most volatile {days} days of the backtest; set periods to choose another."
-    marks = list(usable.index[[0, after - days, after, -1]])
-    return replace(chosen, notes=(*chosen.notes, note)), _periods(usable.index, marks)
+        return chosen.unless(True), _periods(days, [*marks, days[-1]])
+    if chosen.on_paper_dates and days[0] <= pd.Timestamp(_DESCRIBED[0]):
+        return chosen, _periods(days, _DESCRIBED)
+    note = "The crisis is taken to be the most volatile stretch of the backtest; set periods to choose another."
+    return replace(chosen, notes=(*chosen.notes, note)), stormiest_periods(losses, chosen.window)
 
 
 def printed(chosen: Study) -> Printed:
@@ -92,8 +103,6 @@ def period_table(periods: Periods, label: str) -> pd.DataFrame:
 
 def penalty_table() -> pd.DataFrame:
     """Table 1: zone and penalty by the number of violations."""
-    from tailbook.backtests.basel import PENALTIES, ZONES
-
     counts = ["0 to 4", *map(str, range(5, 10)), "10 or more"]
     return pd.DataFrame({"violations": counts, "zone": ZONES[4:], "penalty": PENALTIES[4:]})
 

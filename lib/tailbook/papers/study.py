@@ -17,6 +17,7 @@ from tailbook.papers.parameters import as_count, as_date, as_list, as_options, i
 
 FEWEST_FORECASTS = 100
 SHORTEST_WINDOW = 250
+CHANGED_SETTING = "A setting differs from the paper's, so no printed number is shown."
 _USUAL_DAYS = 5000
 
 
@@ -74,8 +75,7 @@ class Study:
         """Give up the comparison with printed numbers if a setting has changed."""
         if not (changed and self.replicates):
             return self
-        note = "A setting differs from the paper's, so no printed number is shown."
-        return replace(self, replicates=False, notes=(*self.notes, note))
+        return replace(self, replicates=False, notes=(*self.notes, CHANGED_SETTING))
 
     def table(self) -> pd.DataFrame:
         """Describe each series: source, dates, length and window."""

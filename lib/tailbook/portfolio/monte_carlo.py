@@ -24,7 +24,9 @@ class MonteCarlo(PortfolioModel):
 
     Parameters
     ----------
-    window, draws : int
+    window : int
+    draws : int
+        Scenarios a day, in antithetic pairs $u$ and $-u$.
     mixture : bool
         Draw each $u_i$ from $p N(0, v_1) + (1-p) N(0, v_2)$, fitted to that asset and rescaled,
         in place of the normal law.
@@ -74,11 +76,12 @@ class MonteCarlo(PortfolioModel):
         simulated = np.empty((len(block.weights), count, self.draws))
         for row, day in enumerate(block.days):
             random = np.random.default_rng([self.seed, day])
-            shocks = random.standard_normal((assets, self.draws))
+            shocks = random.standard_normal((assets, (self.draws + 1) // 2))
             if mixtures is not None:
                 p, first, second = mixtures[row].T[:, :, None]
-                shocks *= np.where(random.random(shocks.shape) < p, first, second)
-            simulated[:, row] = loadings[row] @ shocks
+                shocks *= second + (first - second) * (random.random(shocks.shape) < p)
+            half = loadings[row] @ shocks
+            simulated[:, row] = np.hstack([half, -half])[:, : self.draws]
         simulated.sort(axis=2)
         return [
             Outlook(SampleLaw(simulated[i]), drift @ w, spread[:, i], flags)

@@ -1,0 +1,27 @@
+"""A Sphinx extension: dollar maths in docstrings, and no script from outside the site."""
+
+import re
+from typing import Any
+
+_DISPLAY = re.compile(r"^( *)\$\$(.+?)\$\$", re.S | re.M)
+_INLINE = re.compile(r"\$([^$]+)\$")
+
+
+def _dollar_maths(app: Any, what: str, name: str, obj: Any, options: Any, lines: list[str]) -> None:
+    text = _DISPLAY.sub(lambda m: f"{m[1]}.. math:: {' '.join(m[2].split())}", "\n".join(lines))
+    lines[:] = _INLINE.sub(lambda m: f"\\ :math:`{' '.join(m[1].split())}`\\ ", text).split("\n")
+
+
+def _drop_thebe_assets(app: Any, page: str, template: str, context: dict, doctree: Any) -> None:
+    """Thebe would run cells on a remote server, and loads itself from one."""
+    for key in ("script_files", "css_files"):
+        context[key][:] = [
+            f for f in context[key] if "thebe" not in f"{f.filename}{f.attributes}".lower()
+        ]
+
+
+def setup(app: Any) -> dict[str, bool]:
+    """Register the hooks; ours must see docstrings before Napoleon does."""
+    app.connect("autodoc-process-docstring", _dollar_maths, priority=100)
+    app.connect("html-page-context", _drop_thebe_assets, priority=900)
+    return {"parallel_read_safe": True}

@@ -1,0 +1,108 @@
+"""Printed cells that contradict other printed cells, found by recomputing them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from tailbook.backtests.coverage import kupiec_ratio
+from tailbook.papers.scorecard import KEYS, published
+
+_CELL = ["table", "series", "sample", "model", "tail", "level"]
+# Lengths that the papers do not print, or misprint; each is the one that fits their own tests.
+_MARINELLI_DAYS = {
+    "sp500": 3531,
+    "usd_gbp": 3522,
+    "usd_jpy": 3522,
+    "nasdaq": 1509,
+    "msft": 1509,
+    "amzn": 1509,
+}
+_JIMENEZ_DAYS = {"before": 153, "during": 145, "after": 517}
+_DAX_DAYS = 1324
+Check = tuple[str, pd.Series, str]
+
+
+def _wide(slug: str) -> pd.DataFrame:
+    cells = published(slug)
+    table = cells.assign(value=pd.to_numeric(cells["value"], errors="coerce"))
+    table = table.pivot(index=_CELL, columns="statistic", values="value").reset_index()
+    return table.assign(p=pd.to_numeric(table["level"], errors="coerce"))
+
+
+def _from_counts(t: pd.DataFrame, days: pd.Series) -> Iterator[Check]:
+    ratio = kupiec_ratio(t["violations"], days, t["p"])
+    yield "lr_uc", ratio, "Kupiec's ratio from the printed count"
+    yield "p_uc", special.chdtrc(1, ratio), "its p-value"
+    yield "failure_rate", t["violations"] / days, "violations / days"
+    yield "violation_ratio", t["violations"] / (days * (1 - t["p"])), "violations / expected"
+
+
+def _sum_of_ratios(t: pd.DataFrame) -> Check:
+    return "lr_cc", t["lr_uc"] + t["lr_ind"], "the sum of the two printed ratios"
+
+
+def _checks(slug: str, t: pd.DataFrame) -> Iterator[Check]:
+    if slug == "bee_miorelli":
+        lengths = (
+            t.groupby("series")["forecasts"].transform("max").mask(t["series"] == "dax", _DAX_DAYS)
+        )
+        yield "forecasts", lengths, "the length that fits every printed ratio"
+        yield from _from_counts(t, lengths)
+    elif slug == "marinelli":
+        days = t["series"].map(_MARINELLI_DAYS | {"pooled": sum(_MARINELLI_DAYS.values())})
+        yield from _from_counts(t, days - (t["table"] == "4"))
+    elif slug == "ozturk":
+        returns = t.groupby("series")["observations"].transform("max")
+        yield from _from_counts(t, (returns - 1000).mask(t["sample"] == "crisis", 1000))
+        yield _sum_of_ratios(t)
+    elif slug == "jimenez_martin":
+        days = t["sample"].map(_JIMENEZ_DAYS)
+        ratio = kupiec_ratio((t["failure_rate"] * days).round(), days, t["p"])
+        yield "p_uc", special.chdtrc(1, ratio), "Kupiec's test from the printed rate"
+    else:
+        yield _sum_of_ratios(t)
+        for test, degrees in [("uc", 1), ("ind", 1), ("cc", 2)]:
+            yield (
+                f"p_{test}",
+                special.chdtrc(degrees, t[f"lr_{test}"]),
+                "the p-value of the printed ratio",
+            )
+        yield (
+            "profit_loss_eur",
+            t["value_2006_08_23_eur"] - t["value_2006_08_22_eur"],
+            "the change in value",
+        )
+
+
+def recomputed(slug: str) -> pd.DataFrame:
+    """Return every cell that follows from others, and whether it ``agrees`` to its last digit."""
+    table, found = _wide(slug), []
+    for statistic, values, rule in _checks(slug, table):
+        found.append(
+            table[_CELL].assign(statistic=statistic, recomputed=values, rule=rule).dropna()
+        )
+    cells = published(slug).merge(pd.concat(found), on=KEYS).rename(columns={"value": "printed"})
+    unit = 10.0 ** -cells["printed"].str.partition(".")[2].str.len()
+    slack = unit * np.where(cells["statistic"] == "lr_cc", 1.5, 1)  # a sum of two rounded numbers
+    agrees = (cells["printed"].astype(float) - cells["recomputed"]).abs() <= slack * (1 + 1e-6)
+    shown = [
+        f"{value:.{round(-np.log10(u))}f}"
+        for value, u in zip(cells["recomputed"], unit, strict=True)
+    ]
+    return cells.drop(columns="note").assign(recomputed=shown, agrees=agrees)
+
+
+def listing(cells: pd.DataFrame) -> pd.DataFrame:
+    """Keep the cells that disagree, each described in one phrase."""
+    wrong = cells[~cells["agrees"]]
+    return wrong.assign(
+        cell=[", ".join(filter(None, parts)) for parts in wrong[_CELL[1:]].to_numpy()]
+    )
+
+
+def implied_lengths() -> pd.Series:
+    """Solve each of Giassias's Kupiec ratios for the number of forecasts, given the printed rate."""
+    t = _wide("giassias").query("lr_uc > 5")  # a small ratio says little about the length
+    return t["lr_uc"] / kupiec_ratio(t["failure_rate"], 1.0, t["p"])

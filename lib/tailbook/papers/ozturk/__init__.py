@@ -1,0 +1,32 @@
+"""Ozturk (2015): eight methods on five European stock markets."""
+
+from tailbook.papers.ozturk.backtest import (
+    backtests,
+    best_methods,
+    claims,
+    headed,
+    misses_sentence,
+    reading_scores,
+    readings,
+    scorecard,
+    variants,
+)
+from tailbook.papers.ozturk.estimates import (
+    choose_filters,
+    criteria_curves,
+    data_table,
+    estimates,
+    gpd_table,
+    preliminary,
+    search,
+    search_table,
+    warm_against_cold,
+)
+from tailbook.papers.ozturk.setting import crisis_periods, prepare, printed, samples
+
+__all__ = [
+    "backtests", "best_methods", "choose_filters", "claims", "crisis_periods", "criteria_curves",
+    "data_table", "estimates", "gpd_table", "headed", "misses_sentence", "preliminary", "prepare",
+    "printed", "reading_scores", "readings", "samples", "scorecard", "search", "search_table", "variants",
+    "warm_against_cold",
+]  # fmt: skip

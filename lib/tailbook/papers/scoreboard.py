@@ -1,0 +1,65 @@
+"""The five chapters' results in one table."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from tailbook.errors import InputError
+from tailbook.papers import scorecard
+
+PAPERS = {
+    "bee_miorelli": "Bee and Miorelli",
+    "jimenez_martin": "Jiménez-Martín et al.",
+    "marinelli": "Marinelli et al.",
+    "ozturk": "Ozturk",
+    "giassias": "Giassias",
+}
+
+
+def gather(results: str | Path | None, file: str) -> pd.DataFrame:
+    """Stack one file from each paper's folder under `results`."""
+    tables = {}
+    for slug, paper in PAPERS.items():
+        path = Path(str(results), slug, file)
+        if not path.is_file():
+            raise InputError(
+                f"{path} is missing: set results to the results folder of a built book"
+            )
+        tables[paper] = pd.read_csv(path, dtype=str, keep_default_na=False)
+    return pd.concat(tables, names=["paper"]).reset_index("paper").reset_index(drop=True)
+
+
+def data_in_hand(cards: pd.DataFrame) -> pd.DataFrame:
+    """Count each paper's series that have printed results: original, proxy and not at hand."""
+    rows = cards[~cards["series"].isin(["all", "pooled"])]
+    state = (
+        rows["data"]
+        .where(rows["verdict"] != "not computed")
+        .groupby([rows["paper"], rows["series"]], sort=False)
+        .first()
+    )
+    counts = (
+        state.fillna("not at hand")
+        .groupby("paper", sort=False)
+        .value_counts()
+        .unstack(fill_value=0)
+    )
+    return counts.reindex(
+        index=list(PAPERS.values()), columns=["original", "proxy", "not at hand"], fill_value=0
+    ).reset_index()
+
+
+def scores(cards: pd.DataFrame) -> pd.DataFrame:
+    """Give each paper, variant and kind of data its cells by verdict and its violation counts' scores."""
+    keys = ["paper", "variant", "data"]
+    return scorecard.tally(cards, keys).merge(scorecard.count_scores(cards, keys), "left", keys)
+
+
+def count_groups(cards: pd.DataFrame) -> Mapping[str, pd.DataFrame]:
+    """Return the violation counts of originals, by paper and variant."""
+    counts = scorecard.counts(cards[cards["data"] == "original"])
+    return {
+        f"{paper}, {variant}": rows
+        for (paper, variant), rows in counts.groupby(["paper", "variant"], sort=False)
+    }
