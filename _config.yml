@@ -27,6 +27,8 @@ sphinx:
     html_css_files: [page.css, book.css]
     html_favicon: chapters/_static/icon.svg
     html_copy_source: false
+    html_context:
+      default_mode: auto
     html_theme_options:
       navbar_persistent: []
       use_download_button: false

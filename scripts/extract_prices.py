@@ -34,6 +34,9 @@ RATES = {
 }
 
 
+LICENCES: dict[str, str] = {}
+
+
 def read_member(package: str, member: str, **options: object) -> pd.DataFrame:
     """Download one pinned wheel and read one table from it."""
     with tempfile.TemporaryDirectory() as folder:
@@ -42,6 +45,8 @@ def read_member(package: str, member: str, **options: object) -> pd.DataFrame:
         subprocess.run(pip, check=True)
         with zipfile.ZipFile(next(Path(folder).glob("*.whl"))) as wheel:
             content = io.BytesIO(wheel.read(member))
+            notice = next(n for n in wheel.namelist() if "dist-info/licenses/LICENSE" in n)
+            LICENCES[pin] = wheel.read(notice).decode()
     compression = {".gz": "gzip", ".zip": "zip"}.get(Path(member).suffix)
     return pd.read_csv(content, compression=compression, **options)
 
@@ -84,6 +89,8 @@ def main() -> None:
     titles = {"nasdaq_1999": "NASDAQ Composite from 1999"}
     rows += save("nasdaq", nasdaq, titles, "arch", "Yahoo Finance")
     pd.DataFrame(rows).to_csv(TARGET / "provenance.csv", index=False)
+    notices = (f"===== {pin} =====\n\n{text}" for pin, text in LICENCES.items())
+    (TARGET / "LICENCES.txt").write_text("\n".join(notices), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ CONVERGED, ON_BOUND, NOT_CONVERGED = 0, 1, 2
 @compiled
 def _solve(curvature: Array, slope: Array, free: Array, shift: float, step: Array) -> bool:
     """Solve for the free coordinates by Cholesky; False if the matrix is not positive definite."""
-    k = len(slope)
+    k = len(step)
     factor = np.zeros((k, k))
     for i in range(k):
         step[i] = 0.0

@@ -99,8 +99,8 @@ def du_escanciano(pit: Any, level: float, lags: int = 0, draws: int = 0, seed: i
     days = len(pit)
     if not ((pit >= 0) & (pit <= 1)).all():
         return Outcome(note="needs a pit from 0 to 1 on every day")
-    if days <= lags:
-        return Outcome(note=f"needs more than {lags} days")
+    if lags and (days <= lags or pit.max() <= level):
+        return Outcome(note=f"needs a violation and more than {lags} days")
 
     def statistics(rows: Array) -> Array:
         h = np.maximum(rows - level, 0) / alpha - alpha / 2
@@ -109,7 +109,8 @@ def du_escanciano(pit: Any, level: float, lags: int = 0, draws: int = 0, seed: i
         moments = [
             np.einsum("bt,bt->b", h[:, j:], h[:, : days - j]) / (days - j) for j in range(lags + 1)
         ]
-        return days * sum((moment / moments[0]) ** 2 for moment in moments[1:])
+        squares = sum((moment / moments[0]) ** 2 for moment in moments[1:])
+        return np.where(rows.max(axis=1) > level, days * squares, np.nan)
 
     value = statistics(pit[None])[0]
     exact = monte_carlo_p(

@@ -15,8 +15,8 @@ from tailbook._paths import SOURCES
 from tailbook.book import notebooks
 from tailbook.book.publish import staged
 
-# The longest first, so that no core is left waiting at the end.
-_SLOWEST = ["giassias", "ozturk", "findings"]
+# Long ones first, so that no core waits at the end; the first two compile different kernels.
+_FIRST = ["giassias", "marinelli", "findings", "ozturk", "bee_miorelli", "backtesting"]
 _NOTEBOOKS_AT_ONCE = 2
 
 
@@ -43,7 +43,7 @@ def build_book(out: Path) -> Path:
         (source / "chapters" / "_static" / "page.css").write_text(notebooks.CSS, encoding="utf-8")
         scoreboard = source / "chapters" / "scoreboard.ipynb"
         paths = sorted(set(source.rglob("*.ipynb")) - {scoreboard})
-        paths.sort(key=lambda path: [*_SLOWEST, path.stem].index(path.stem))
+        paths.sort(key=lambda path: [*_FIRST, path.stem].index(path.stem))
         with ThreadPoolExecutor(min(_NOTEBOOKS_AT_ONCE, os.cpu_count() or 1)) as pool:
             runs = [
                 pool.submit(_execute, path, {"output_dir": str(results / path.stem)})

@@ -53,7 +53,7 @@ def execute(source: Path, parameters: Mapping[str, Any], progress: bool = False)
             notebook = papermill.execute_notebook(
                 str(source), None, dict(parameters), progress_bar=progress, kernel_name="python3",
                 request_save_on_cell_execute=False, extra_arguments=[
-                    "--IPKernelApp.log_level=ERROR", f"--ipython-dir={folder}",
+                    "--IPKernelApp.log_level=CRITICAL", f"--ipython-dir={folder}",
                     "--HistoryManager.enabled=False",
                 ],
             )  # fmt: skip

@@ -90,11 +90,11 @@ def find(series_id: str) -> Market | None:
     if series_id in shipped.index:
         entry = shipped.loc[series_id]
         prices = _bundled_file(str(entry["file"]))[series_id].dropna()
-        source = f"bundled, from {entry['package']}"
+        source = "bundled"
     elif series_id in entries.index and (folder / str(entries.at[series_id, "file"])).is_file():
         entry = entries.loc[series_id]
         prices, match = read_download(series_id, folder), str(entry["match"])
-        source = f"downloaded, from {entry['provider']}"
+        source = str(entry["provider"])
     else:
         return None
     prices = prices.rename(series_id)

@@ -28,11 +28,11 @@ COLUMNS = {
     "share_exact": "Exact", "share_close": "Exact or close", "share_wrong_model": "Wrong-model baseline",
     "red_zone_share": "Share in red", "mean_capital_charge_pct": "Capital (%)",
     "mean_capital_charge": "Capital", "capital_charge_rank": "Rank",
-    "gpd_shape": "ξ", "se_gpd_shape": "St. error of ξ", "gpd_scale": "β", "se_gpd_scale": "St. error of β",
+    "gpd_shape": "ξ", "se_gpd_shape": "St. error of ξ", "gpd_scale": "b", "se_gpd_scale": "St. error of b",
     "var_lower": "VaR from", "var_upper": "VaR to", "es_lower": "ES from", "es_upper": "ES to",
     "best_spec_aic": "AIC", "best_spec_bic": "BIC", "best_spec_sic": "Shibata", "best_spec_hqic": "HQIC",
     "profit_loss_eur": "Profit (€)", "var_eur": "VaR (€)", "sign_statistic": "Sign test",
-    "price_observations": "Prices", "infinite ES": "Infinite ES",
+    "price_observations": "Prices", "alpha": "α", "simulated VaR": "Simulated VaR", "infinite ES": "Infinite ES",
 }  # fmt: skip
 VALUES = {
     "sample": {"full": "Full sample", "in_sample": "First window", "crisis": "Crisis",

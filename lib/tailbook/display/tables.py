@@ -16,7 +16,7 @@ from tailbook.display.labels import column_label, value_label
 def _decimals(name: str, values: pd.Series, printed: pd.Series) -> int:
     """Use the paper's decimals if it prints the column, else about three figures of a typical value."""
     given = [len(text.partition(".")[2]) for text in printed if text]
-    if given:
+    if given and max(map(len, printed)) < 7 + max(given):
         return min(max(given), 3 if name.startswith(("p_", "lr_")) else 5)
     sizes = pd.to_numeric(values, errors="coerce").astype(float).abs()
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
@@ -52,7 +52,7 @@ def _cells(name: str, values: pd.Series, printed: pd.Series) -> list[str]:
             text = f"<b>{text}</b>" if name.startswith("p_") and float(value) < 0.05 else text
         else:
             text = escape(value_label(name, value))
-            kind = ' class="words long"' if len(str(value)) > 45 else ' class="words"'
+            kind = ' class="words long"' if len(str(value)) > 18 else ' class="words"'
         below = (
             f"<small>{escape(theirs).replace('-', '−', theirs[:1] == '-')}</small>"
             if theirs
@@ -60,6 +60,17 @@ def _cells(name: str, values: pd.Series, printed: pd.Series) -> list[str]:
         )
         cells.append(f"<td{kind}>{text}{below}</td>")
     return cells
+
+
+def _title(name: str, values: Sequence[str]) -> str:
+    """Label a column; with a single test in the table, its name need not be repeated."""
+    test = name.partition("_")[2]
+    alone = {v for v in values if v.startswith(("lr_", "p_"))} <= {f"lr_{test}", f"p_{test}"}
+    if name.startswith("p_") and f"lr_{test}" in values:
+        return "p"
+    return (
+        "LR" if name.startswith("lr_") and alone and f"p_{test}" in values else column_label(name)
+    )
 
 
 def html_table(
@@ -83,7 +94,7 @@ def html_table(
         ]
         side, top = tuple(labels[: len(rows)]), tuple(labels[len(rows) :])
         for name in values:
-            label = () if across and len(values) == 1 else (column_label(name),)
+            label = () if across and len(values) == 1 else (_title(name, values),)
             line, head = (side + label, top) if transpose else (side, top + label)
             while head in cells.get(line, {}):  # rows that share their labels each keep a line
                 line = (*line[:-1], line[-1] + " ")

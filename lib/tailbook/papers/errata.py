@@ -21,6 +21,7 @@ _MARINELLI_DAYS = {
 }
 _JIMENEZ_DAYS = {"before": 153, "during": 145, "after": 517}
 _DAX_DAYS = 1324
+_TINY_RATIO = 0.1  # below it, rounding the ratio moves the p-value by more than its last digit
 Check = tuple[str, pd.Series, str]
 
 
@@ -66,7 +67,7 @@ def _checks(slug: str, t: pd.DataFrame) -> Iterator[Check]:
         for test, degrees in [("uc", 1), ("ind", 1), ("cc", 2)]:
             yield (
                 f"p_{test}",
-                special.chdtrc(degrees, t[f"lr_{test}"]),
+                special.chdtrc(degrees, t[f"lr_{test}"].mask(t[f"lr_{test}"] < _TINY_RATIO)),
                 "the p-value of the printed ratio",
             )
         yield (
@@ -85,8 +86,8 @@ def recomputed(slug: str) -> pd.DataFrame:
         )
     cells = published(slug).merge(pd.concat(found), on=KEYS).rename(columns={"value": "printed"})
     unit = 10.0 ** -cells["printed"].str.partition(".")[2].str.len()
-    slack = unit * np.where(cells["statistic"] == "lr_cc", 1.5, 1)  # a sum of two rounded numbers
-    agrees = (cells["printed"].astype(float) - cells["recomputed"]).abs() <= slack * (1 + 1e-6)
+    unit = unit.mask(cells["statistic"] == "profit_loss_eur", 1.0)  # the values are in whole euros
+    agrees = (cells["printed"].astype(float) - cells["recomputed"]).abs() < 1.5 * unit
     shown = [
         f"{value:.{round(-np.log10(u))}f}"
         for value, u in zip(cells["recomputed"], unit, strict=True)

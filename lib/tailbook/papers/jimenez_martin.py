@@ -115,13 +115,13 @@ def descriptives(losses: pd.Series) -> pd.DataFrame:
 
 
 def large_days(chosen: Study, periods: Periods) -> pd.DataFrame:
-    """Section 4: days on which the price moved 4% or more, before the crisis and in it."""
+    """Section 4: days with a log return of 4% or more either way, before the crisis and in it."""
     ((label, market),) = chosen.markets.items()
     split, last = periods["during"]
     if chosen.on_paper_dates:  # the text counts from September 2008, over "less than 6 months"
         split, last = pd.Timestamp("2008-09-01"), pd.Timestamp("2009-02-28")
     losses = market.losses
-    moves = -losses / losses.std() / 100 if chosen.in_currency else np.expm1(-losses)
+    moves = -losses / losses.std() / 100 if chosen.in_currency else -losses
     rows = []
     for name, part in [("before", moves[moves.index < split]), ("during", moves[split:last])]:
         for kind, hits in [("gains", part >= 0.04), ("losses", part <= -0.04)]:

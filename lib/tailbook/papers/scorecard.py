@@ -103,7 +103,8 @@ class Printed:
         cells = {}
         for *key, value, _ in _published(self.slug).to_numpy() if self.study.replicates else []:
             cells[tuple(key)] = cells[("", *key[1:])] = value
-        addresses = self._addresses(frame)
+        addresses, titles = self._addresses(frame), {v: k for k, v in self.models.items()}
+        cells = {key: titles.get(value, value) for key, value in cells.items()}
         found = {s: [cells.get((*(a or ()), s), "") for a in addresses] for s in frame.columns}
         return pd.DataFrame(found, frame.index)
 

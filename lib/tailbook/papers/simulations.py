@@ -81,7 +81,8 @@ def interval_coverage(
         "share_undefined",
     ]
     table = pd.DataFrame(rows, columns=columns)
-    return table[table.groupby(["measure", "model"])["share_undefined"].transform("min") < 1]
+    table = table[table.groupby(["measure", "model"])["share_undefined"].transform("min") < 1]
+    return table.sort_values("measure", ascending=False, kind="stable")
 
 
 def coverage_sentence(table: pd.DataFrame) -> str:
@@ -90,6 +91,7 @@ def coverage_sentence(table: pd.DataFrame) -> str:
     covered = rows.pivot(index="truth", columns="model", values="share_covered").loc[
         rows["truth"].unique()
     ]
+    undefined = rows[rows["model"] == "Stable"]["share_undefined"].iloc[0]
     listing = {
         name: in_words(f"{share:.0%}" for share in covered[name])
         for name in ("Stable", "GPD", "Gaussian")
@@ -97,7 +99,8 @@ def coverage_sentence(table: pd.DataFrame) -> str:
     return (
         "At the highest level, when the truth is normal, Student t and stable in turn, the stable interval "
         f"for VaR covers {listing['Stable']} of the time, the GPD interval {listing['GPD']}, and the "
-        f"Gaussian one {listing['Gaussian']}. All of them promise 95%."
+        f"Gaussian one {listing['Gaussian']}. All of them promise 95%. When the truth is normal, the stable interval "
+        f"exists in only {1 - undefined:.0%} of the samples."
     )
 
 

@@ -5,6 +5,7 @@ factorised a batch at a time, with time as the inner loop, so that it runs on ve
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,119 +13,175 @@ from tailbook._compile import Array, compiled
 from tailbook._newton import NOT_CONVERGED, newton_step, next_damping, status_at
 from tailbook.distributions._densities import sum_of_logs
 
-_BATCH = 64
+_BATCH_VALUES = 30_000
 _PERSISTENCE = 0.9999
 # In the box, a point is (a, the share of what is left of the persistence that b takes).
-_COLD_STARTS = np.array([[0.02, 0.97], [0.004, 0.997], [0.04, 0.5]])
+_COLD_STARTS = np.array([[0.02, 0.97], [0.003, 0.995], [0.02, 0.6], [0.02, 0.0]])
 _COLD_EVERY = 8
-_STEP = 2e-5
+_STEP = 1e-5
+
+
+class Window(NamedTuple):
+    """Residuals of shape (assets, days), their second moments, and room to work."""
+
+    z: Array
+    target: Array
+    next_q: Array
+    packed: Array
+    rows: Array
+    carried: Array
 
 
 @compiled
-def log_likelihood(z: Array, target: Array, a: float, b: float, last: Array) -> float:
-    """Return -sum(log|R| + z' R^-1 z) / 2 for z of shape (assets, days); `last` gets the next Q."""
+def new_window(z: Array, target: Array) -> Window:
+    """Allocate; element (i, j) of Q, with j <= i, is row i (i + 1) / 2 + j of `packed`."""
     assets, days = z.shape
-    q, solved = np.empty((assets, assets, _BATCH)), np.empty((assets, _BATCH))
-    pivots, ratio, factor = np.empty((assets, _BATCH)), np.empty(_BATCH), np.empty(_BATCH)
-    last[:] = 0.0
-    total = 0.0
-    for first in range(0, days, _BATCH):
-        n = min(_BATCH, days - first)
-        for i in range(assets):
-            for j in range(i + 1):
-                x, y, out, mean, s = z[i, first:], z[j, first:], q[i, j], target[i, j], last[i, j]
-                for t in range(n):
-                    out[t] = s
-                    s = (x[t] * y[t] - mean) + b * s
-                last[i, j] = s
-                for t in range(n):
-                    out[t] = mean + a * out[t]
-        ratio[:] = 1.0
-        for i in range(assets):  # Q = L D L', a row at a time; q[i, j] becomes L[i, j] D[j]
-            x, u, diagonal, pivot = z[i, first:], solved[i], q[i, i], pivots[i]
+    pairs = assets * (assets + 1) // 2 + 3  # spare rows: they are run four at a time
+    batch = min(max(_BATCH_VALUES // pairs, 64), days)
+    rows = np.empty((2 * assets + 2, batch))
+    return Window(z, target, target.copy(), np.zeros((pairs, batch)), rows, np.zeros(pairs))
+
+
+@compiled
+def _fill(window: Window, a: float, b: float, first: int, n: int) -> None:
+    """Write Q for n days from `first`, carrying S over from the batch before."""
+    z, q, s = window.z, window.packed, window.carried
+    for i in range(len(z)):
+        for j in range(i + 1):
+            x, y, pair, mean = z[i, first:], z[j, first:], i * (i + 1) // 2 + j, window.target[i, j]
             for t in range(n):
-                u[t] = x[t] * math.sqrt(diagonal[t])
-                ratio[t] /= diagonal[t]
+                q[pair, t] = a * (x[t] * y[t] - mean)
+    for p in range(
+        0, len(s) - 3, 4
+    ):  # each step waits for the last, so four rows cost as much as one
+        q0, q1, q2, q3, s0, s1, s2, s3 = (
+            q[p],
+            q[p + 1],
+            q[p + 2],
+            q[p + 3],
+            s[p],
+            s[p + 1],
+            s[p + 2],
+            s[p + 3],
+        )
+        for t in range(n):
+            q0[t], s0 = s0, q0[t] + b * s0
+            q1[t], s1 = s1, q1[t] + b * s1
+            q2[t], s2 = s2, q2[t] + b * s2
+            q3[t], s3 = s3, q3[t] + b * s3
+        s[p], s[p + 1], s[p + 2], s[p + 3] = s0, s1, s2, s3
+    for i in range(len(z)):
+        for j in range(i + 1):
+            pair, mean = i * (i + 1) // 2 + j, window.target[i, j]
+            window.next_q[i, j] = window.next_q[j, i] = mean + s[pair]
+            for t in range(n):
+                q[pair, t] += mean
+
+
+@compiled
+def log_likelihood(window: Window, a: float, b: float) -> float:
+    """Return -sum(log|R| + z' R^-1 z) / 2, and leave the next day's Q in the window."""
+    (assets, days), q, total = window.z.shape, window.packed, 0.0
+    solved, pivots = window.rows[:assets], window.rows[assets:]
+    ratio, factor = window.rows[2 * assets], window.rows[2 * assets + 1]
+    window.carried[:] = 0.0
+    for first in range(0, days, q.shape[1]):
+        n = min(q.shape[1], days - first)
+        _fill(window, a, b, first, n)
+        ratio[:] = 1.0
+        for i in range(assets):  # Q = L D L', a row at a time; element (i, j) becomes L[i, j] D[j]
+            start = i * (i + 1) // 2
+            x, u, diagonal, pivot = window.z[i, first:], solved[i], q[start + i], pivots[i]
+            for t in range(n):
+                u[t], pivot[t] = x[t] * math.sqrt(diagonal[t]), diagonal[t]
             for j in range(i):
+                element, inverse, earlier = q[start + j], pivots[j], solved[j]
                 for t in range(n):
-                    factor[t] = q[i, j, t] * pivots[j, t]
-                    u[t] -= factor[t] * solved[j, t]
+                    factor[t] = element[t] * inverse[t]
+                    u[t] -= factor[t] * earlier[t]
                 for k in range(j + 1, i + 1):
-                    row, other = q[i, k], q[k, j]
+                    row, other = q[start + k], q[k * (k + 1) // 2 + j]
                     for t in range(n):
                         row[t] -= factor[t] * other[t]
             for t in range(n):
-                pivot[t] = 1 / diagonal[t] if diagonal[t] > 0 else np.nan
-                ratio[t] *= diagonal[t]
-                total += u[t] * u[t] * pivot[t]
-            if i % 4 == 3 or i == assets - 1:
-                total += sum_of_logs(ratio[:n])
+                inverse_pivot = 1 / diagonal[t] if diagonal[t] > 0 else np.nan
+                ratio[t] *= pivot[t] * inverse_pivot
+                pivot[t] = inverse_pivot
+                total += u[t] * u[t] * inverse_pivot
+            if i % 6 == 5 or i == assets - 1:
+                total -= sum_of_logs(ratio[:n])
                 ratio[:] = 1.0
-    for i in range(assets):
-        for j in range(i + 1):
-            last[i, j] = last[j, i] = target[i, j] + a * last[i, j]
     return -0.5 * total if np.isfinite(total) else -np.inf
 
 
 @compiled
-def _at(z: Array, target: Array, a: float, share: float, last: Array) -> float:
-    return log_likelihood(z, target, a, (_PERSISTENCE - a) * share, last)
+def _at(window: Window, a: float, share: float) -> float:
+    return log_likelihood(window, a, (_PERSISTENCE - a) * share)
 
 
 @compiled
-def _climb(z: Array, target: Array, u: Array, last: Array) -> tuple[Array, float, int]:
-    """Take Newton steps; with two parameters, differences cost less than exact derivatives."""
-    lower, upper, h = np.zeros(2), np.array([0.5, 1.0]), _STEP
-    gradient, hessian = np.empty(2), np.empty((2, 2))
-    value, damping, fresh, gain = _at(z, target, u[0], u[1], last), 0.0, True, np.inf
+def _climb(window: Window, u: Array, hessian: Array) -> tuple[Array, float, int]:
+    """Take Newton steps on differences, keeping the Hessian for as long as it predicts well."""
+    lower, upper, h, gradient = np.zeros(2), np.array([0.5, 1.0]), _STEP, np.empty(2)
+    value, damping, moved, gain = _at(window, u[0], u[1]), 0.0, True, np.inf
     if value == -np.inf:
         return u, value, NOT_CONVERGED
+    stale = hessian[0, 0] == 0
     for _ in range(100):
-        if fresh:
-            up_a, down_a = (
-                _at(z, target, u[0] + h, u[1], last),
-                _at(z, target, u[0] - h, u[1], last),
-            )
-            up_b, down_b = (
-                _at(z, target, u[0], u[1] + h, last),
-                _at(z, target, u[0], u[1] - h, last),
-            )
-            both = _at(z, target, u[0] + h, u[1] + h, last)
-            gradient[0], gradient[1] = (up_a - down_a) / (2 * h), (up_b - down_b) / (2 * h)
-            hessian[0, 0] = (up_a + down_a - 2 * value) / h**2
-            hessian[1, 1] = (up_b + down_b - 2 * value) / h**2
-            hessian[0, 1] = hessian[1, 0] = (both - up_a - up_b + value) / h**2
+        if moved:
+            up_a, up_b = _at(window, u[0] + h, u[1]) - value, _at(window, u[0], u[1] + h) - value
+        if stale:
+            hessian[0, 0] = (up_a + _at(window, u[0] - h, u[1]) - value) / h**2
+            hessian[1, 1] = (up_b + _at(window, u[0], u[1] - h) - value) / h**2
+            both = _at(window, u[0] + h, u[1] + h) - value
+            hessian[0, 1] = hessian[1, 0] = (both - up_a - up_b) / h**2
+        gradient[0], gradient[1] = (
+            up_a / h - h / 2 * hessian[0, 0],
+            up_b / h - h / 2 * hessian[1, 1],
+        )
         trial, gain, damping = newton_step(u, gradient, hessian, lower, upper, damping)
         if not gain > 1e-8:
+            trial = u
+        tried = _at(window, trial[0], trial[1])
+        if not gain > 1e-8:
             break
-        tried = _at(z, target, trial[0], trial[1], last)
-        fresh, damping = tried > value, next_damping(damping, tried - value, gain)
-        if fresh:
+        achieved, was_stale = tried - value, stale
+        moved, predicted_well = achieved > 0, abs(achieved - gain) < 0.1 * gain
+        stale = (not predicted_well or gain > 0.1 or damping > 0) and (moved or not was_stale)
+        damping = next_damping(damping, achieved, gain)
+        if moved:
             u, value = trial, tried
-            if gain < 1e-4 and damping == 0:
+            if gain < 1e-4 and damping == 0 and predicted_well:
                 break
     return u, value, status_at(u, lower, upper, gain < 1e-4)
 
 
 @compiled
 def fit_windows(z: Array, targets: Array, trail: Array) -> tuple[Array, Array]:
-    """Fit each window, warm from `trail` = (a, share, day) and now and then from cold.
+    """Fit each window, warm from `trail` and now and then from cold.
 
     Returns (a, b, log-likelihood, status) and the next day's Q for each window.
     """
     fitted, forecasts = np.empty((len(z), 4)), np.empty(targets.shape)
+    room = new_window(z[0], targets[0])
     for row in range(len(z)):
-        x, target, last, day = z[row], targets[row], forecasts[row], int(trail[2])
-        best = _climb(x, target, trail[:2].copy(), last)
-        for i in range(len(_COLD_STARTS)):
-            its_turn = day % _COLD_EVERY == 0 and (day // _COLD_EVERY) % len(_COLD_STARTS) == i
+        window = Window(z[row], targets[row], forecasts[row], room.packed, room.rows, room.carried)
+        day, colds = int(trail[1, 0]), len(_COLD_STARTS)
+        best = _climb(window, trail[0].copy(), trail[2:])
+        for i in range(colds):
+            its_turn = day % _COLD_EVERY == 0 and (day // _COLD_EVERY) % colds == i
             if its_turn or day == 0 or best[0][0] == 0:  # at a = 0 the likelihood is flat in b
-                other = _climb(x, target, _COLD_STARTS[i].copy(), last)
+                other = _climb(window, _COLD_STARTS[i].copy(), np.zeros((2, 2)))
                 if other[1] > best[1] + 1e-6:
-                    best = other
+                    best, trail[2, 0] = other, 0.0
+                _at(window, best[0][0], best[0][1])
         a, share = best[0][0], best[0][1]
-        _at(x, target, a, share, last)
-        trail[0], trail[1], trail[2] = a, share, day + 1
+        trail[0, 0], trail[0, 1], trail[1, 0] = a, share, day + 1
         fitted[row, 0], fitted[row, 1] = a, (_PERSISTENCE - a) * share if a else 0.0
         fitted[row, 2], fitted[row, 3] = best[1], best[2]
     return fitted, forecasts
+
+
+def new_trail() -> Array:
+    """Return the state before the first window: the point, the day, and a Hessian of zeros."""
+    return np.vstack([_COLD_STARTS[0], np.zeros((3, 2))])

@@ -1,18 +1,41 @@
 """Monte Carlo forecasts from normal or normal-mixture shocks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from tailbook._compile import Array
-from tailbook.distributions.law import status_flags
+from tailbook.distributions.law import Law, status_flags
 from tailbook.errors import InputError
 from tailbook.filters import Ewma
 from tailbook.flags import Flag
 from tailbook.portfolio._mixture import fit_mixtures
 from tailbook.portfolio.base import AssetWindows, PortfolioModel, correlations, stacked
-from tailbook.tails.empirical import SampleLaw
 from tailbook.tails.outlook import Outlook
+
+
+@dataclass(frozen=True)
+class _Paired(Law):
+    """The law of the draws +size and -size. Only as much of the tail is sorted as a level needs."""
+
+    sizes: Array
+    _largest: list[Array] = field(default_factory=list)
+
+    def _beyond(self, level: float) -> Array:
+        count = int(2 * self.sizes.shape[1] * (1 - level) + 1e-9) + 1
+        if not self._largest or self._largest[0].shape[1] < count:
+            self._largest[:] = [np.sort(np.partition(self.sizes, -count)[:, -count:])]
+        return self._largest[0][:, -count:]
+
+    def quantile(self, level: float) -> Any:
+        return self._beyond(level)[:, 0]
+
+    def shortfall(self, level: float) -> Any:
+        return self._beyond(level).mean(axis=1)
+
+    def cdf(self, x: Any) -> Any:
+        return (1 + np.sign(x) * (self.sizes < np.abs(x)[:, None]).mean(axis=1)) / 2
 
 
 @dataclass(frozen=True)
@@ -52,6 +75,8 @@ class MonteCarlo(PortfolioModel):
         return "mixture" if self.mixture else "monte-carlo"
 
     def check(self, level: float) -> None:
+        if level <= 0.5:
+            raise InputError(f"{self.name} needs a level above 0.5, not {level:g}")
         if self.draws * (1 - level) < 5 or self.prior <= 0 or self.seed < 0:
             raise InputError(
                 f"{self.name} needs a positive prior, a seed of 0 or more, and at least "
@@ -73,18 +98,16 @@ class MonteCarlo(PortfolioModel):
         spread = np.linalg.norm(loadings, axis=2) * np.where(usable, 1, np.nan)[:, None]
         loadings = np.nan_to_num(loadings / np.where(spread > 0, spread, np.nan)[:, :, None])
         mixtures, flags = self._mixtures(losses) if self.mixture else (None, 0)
-        simulated = np.empty((len(block.weights), count, self.draws))
+        sizes = np.empty((len(block.weights), count, (self.draws + 1) // 2))
         for row, day in enumerate(block.days):
             random = np.random.default_rng([self.seed, day])
-            shocks = random.standard_normal((assets, (self.draws + 1) // 2))
+            shocks = random.standard_normal((assets, sizes.shape[2]))
             if mixtures is not None:
                 p, first, second = mixtures[row].T[:, :, None]
                 shocks *= second + (first - second) * (random.random(shocks.shape) < p)
-            half = loadings[row] @ shocks
-            simulated[:, row] = np.hstack([half, -half])[:, : self.draws]
-        simulated.sort(axis=2)
+            sizes[:, row] = np.abs(loadings[row] @ shocks)
         return [
-            Outlook(SampleLaw(simulated[i]), drift @ w, spread[:, i], flags)
+            Outlook(_Paired(sizes[i]), drift @ w, spread[:, i], flags)
             for i, w in enumerate(block.weights)
         ]
 

@@ -94,8 +94,8 @@ class Dcc(ConstantCorrelation):
     def _next_q(self, block: AssetWindows, z: Array, target: Array) -> tuple[Array, Any, dict]:
         if z.shape[1] == 1:
             return target, 0, {}
-        trail = block.states.setdefault(self, np.array([0.02, 0.97, 0.0]))
-        fitted, q = _dcc.fit_windows(np.ascontiguousarray(z), target, trail)
+        trail = block.states.setdefault(self, _dcc.new_trail())
+        fitted, q = _dcc.fit_windows(np.ascontiguousarray(z), np.ascontiguousarray(target), trail)
         a, b, loglik, status = fitted.T
         return q, status_flags(status, Flag.FILTER_ON_BOUND), {"a": a, "b": b, "loglik": loglik}
 

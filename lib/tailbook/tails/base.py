@@ -45,9 +45,12 @@ class Sample:
 
     def mirrored(self) -> "Sample":
         """Return the sample as a short position sees it."""
-        return Sample(
+        mirror = Sample(
             -self.values, self.standardised, self.innovation and self.innovation.mirrored()
         )
+        if "ordered" in vars(self):  # spare it a second sort
+            vars(mirror)["ordered"] = -self.ordered[:, ::-1]
+        return mirror
 
 
 class Tail(ABC):

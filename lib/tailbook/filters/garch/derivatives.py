@@ -23,6 +23,7 @@ from tailbook.filters.garch.recursion import (
     STATE,
     Workspace,
     add_scaled,
+    dot,
     lag,
     remove_moving_average,
 )
@@ -31,15 +32,6 @@ from tailbook.filters.garch.recursion import (
 # N: the news; the suffix says by what it is differentiated. FEED: the effect of N on a later V.
 L_E, L_V, W_EE, W_EV, W_VV, N_E, N_V, SIZE_N, SIGN_N, LOG_V = range(10)
 FEED_1, FEED_2, CARRY_1, CARRY_2, STATE_ADJOINT, SHOCK_ADJOINT, BY_E, BY_V = range(10, 18)
-
-
-@compiled
-def dot(x: Array, y: Array) -> float:
-    """Sum x * y over the length of x."""
-    total = 0.0
-    for t in range(len(x)):
-        total += x[t] * y[t]
-    return total
 
 
 @compiled
@@ -70,7 +62,7 @@ def _daily_terms(theta: Array, at: Layout, work: Workspace, start: int, end: int
             n_e[t], size_n[t], sign_n[t] = 2 * shocks[t], 1.0, 1.0 if z[t] < 0 else 0.0
         for t in range(start - 2, start):  # before the window, the news is the state itself
             local[N_V, t], local[SIZE_N, t], local[SIGN_N, t] = 1.0, 1.0, 0.5
-    for j in range(2):
+    for j in range(max(at.gamma - at.alpha, at.shape - at.beta)):  # other rows stay zero
         alpha, gamma = lag(theta, at.alpha, at.gamma, j), lag(theta, at.gamma, at.beta, j)
         beta, feed, carry = lag(theta, at.beta, at.shape, j), local[FEED_1 + j], local[CARRY_1 + j]
         size_n, sign_n, n_v = local[SIZE_N], local[SIGN_N], local[N_V]
@@ -116,10 +108,24 @@ def _state_derivatives(at: Layout, work: Workspace, start: int, end: int, by_e2:
             add_scaled(row, 1.0, path[SIGN, start - 1 - (i - at.gamma) :])
         elif i >= at.alpha:
             add_scaled(row, 1.0, path[SIZE, start - 1 - (i - at.alpha) :])
-        d1 = d2 = work.d_state[i, start - 1] = work.d_state[i, start - 2] = first
-        for t in range(len(row)):
-            d1, d2 = row[t] + carry_2[t] * d2 + carry_1[t] * d1, d1
-            row[t] = d1
+        work.d_state[i, start - 1] = work.d_state[i, start - 2] = first
+    for i in range(
+        0, at.shape, 3
+    ):  # each step waits for the last, so three rows cost as much as one
+        x, y, z = (
+            work.d_state[i, start:end],
+            work.d_state[i + 1, start:],
+            work.d_state[i + 2, start:],
+        )
+        x1 = x2 = work.d_state[i, start - 1]
+        y1 = y2 = work.d_state[i + 1, start - 1]
+        z1 = z2 = work.d_state[i + 2, start - 1]
+        for t in range(len(x)):
+            c1, c2 = carry_1[t], carry_2[t]
+            x1, x2 = x[t] + c2 * x2 + c1 * x1, x1
+            y1, y2 = y[t] + c2 * y2 + c1 * y1, y1
+            z1, z2 = z[t] + c2 * z2 + c1 * z1, z1
+            x[t], y[t], z[t] = x1, y1, z1
 
 
 @compiled
@@ -252,6 +258,6 @@ def derivatives(
 def daily_scores(days: int, at: Layout, work: Workspace) -> Array:
     """Return each day's gradient, shape (parameters, days), after `derivatives` with `by_day`."""
     span = slice(PAD + at.hold_back, PAD + days)
-    scores = work.d_state[:, span] * work.local[L_V, span]
+    scores = work.d_state[: at.shape, span] * work.local[L_V, span]
     scores[: at.omega] += work.d_shock[:, span] * work.local[L_E, span]
     return np.vstack([scores, work.density[G_S : G_S + at.size - at.shape, : scores.shape[1]]])

@@ -80,11 +80,14 @@ def _unit_jacobian(theta: Array, at: Layout, scale: float) -> Array:
     return jacobian
 
 
-def describe_fit(losses: pd.Series, filtered: Filtered, at: Layout, names: list[str]) -> GarchFit:
+def describe_fit(
+    losses: pd.Series, filtered: Filtered, backcast: float, at: Layout, names: list[str]
+) -> GarchFit:
     """Add standard errors and labels to a filtered block of one window."""
     days, scale, theta = len(losses), filtered.state.tally[1], np.empty(at.size)
     to_natural(filtered.state.optima[0], at, theta)
     work = new_workspace(days, at)
+    work.backcast[0] = max(backcast / scale**2, 1e-12)
     log_likelihood(theta, -losses.to_numpy() / scale, at, work)
     hessian = derivatives(theta, days, at, work, 0.0, True)[1]
     jacobian = _unit_jacobian(theta, at, scale)

@@ -10,7 +10,7 @@ import pandas as pd
 from tailbook._compile import Array
 from tailbook.distributions._densities import CODES, SHAPE_RANGES
 from tailbook.distributions.innovations import INNOVATIONS
-from tailbook.distributions.law import as_rows, status_flags
+from tailbook.distributions.law import status_flags
 from tailbook.errors import InputError, check_choice
 from tailbook.filters.base import Filter, Filtered
 from tailbook.filters.garch.box import box_for
@@ -18,6 +18,15 @@ from tailbook.filters.garch.fit import GarchFit, describe_fit, reported
 from tailbook.filters.garch.layout import FAMILIES, Layout
 from tailbook.filters.garch.optimiser import RIVALS, Trail, fit_windows
 from tailbook.flags import Flag
+
+_BACKCAST_DAYS = 75
+
+
+def _flattened(windows: Array) -> tuple[Array, int]:
+    """Return the days and the step between windows, without copying overlapping windows apart."""
+    if windows.strides[0] == windows.strides[1]:
+        return np.concatenate([windows[0], windows[1:, -1]], dtype=float), 1
+    return windows.astype(float, order="C").ravel(), windows.shape[1]
 
 
 @dataclass(frozen=True)
@@ -50,7 +59,7 @@ class Garch(Filter):
         AR and MA orders, each 0 to 4; ``(0, 0)`` is a constant. By default the mean is zero.
     startup : {"sample", "backcast"}
         The variance before the first day: the mean squared shock, or a mean of the first 75
-        squared (centred) returns with weights $0.94^i$, as in `arch`.
+        squared least-squares residuals with weights $0.94^i$, as in `arch`.
     hold_back : int
         First days that serve only as lags. Otherwise returns before the window equal $\mu$.
 
@@ -123,10 +132,29 @@ class Garch(Filter):
         backcast = int(self.startup == "backcast")
         return Layout(FAMILIES[self.family], CODES[self.law], self.hold_back, backcast, *ends)
 
+    def _backcasts(self, windows: Array) -> Array:
+        """Return each window's weighted mean of its first squared least-squares residuals."""
+        if self.startup != "backcast":
+            return np.zeros(len(windows))
+        shocks = windows[:, self.hold_back :]
+        if self.arma is not None:
+            centred, lags = windows - windows.mean(axis=1, keepdims=True), self.arma[0]
+            padded, shocks = np.pad(centred, [(0, 0), (lags, 0)]), centred[:, self.hold_back :]
+            lagged = [padded[:, self.hold_back + i :][:, : shocks.shape[1]] for i in range(lags)]
+            x = np.stack([np.ones_like(shocks), *lagged], axis=1)
+            slopes = np.linalg.pinv(x @ x.mT, hermitian=True) @ (x @ shocks[:, :, None])
+            shocks = shocks[:, :_BACKCAST_DAYS] - (slopes * x[:, :, :_BACKCAST_DAYS]).sum(axis=1)
+        first = shocks[:, :_BACKCAST_DAYS]
+        return np.average(first**2, axis=1, weights=0.94 ** np.arange(first.shape[1]))
+
     def apply(self, windows: Array, state: Any = None) -> Filtered:
         at = self._layout
-        trail = Trail(*map(np.copy, state or (np.zeros((RIVALS, at.size)), np.zeros(3))))
-        residuals, estimates, results = fit_windows(as_rows(windows), at, box_for(at), trail)
+        box = box_for(at)
+        empty = np.zeros((RIVALS, at.size)), np.zeros(2), np.zeros(len(box.starts))
+        trail = Trail(*map(np.copy, state or empty))
+        residuals, estimates, results = fit_windows(
+            *_flattened(windows), self._backcasts(windows), at, box, trail
+        )
         mean, volatility, loglik, status = results.T
         innovation = INNOVATIONS[self.law]._from_shapes(estimates.T[at.shape :]).mirrored()
         parameters = dict(zip(self._names, reported(estimates, at).T, strict=True))
@@ -138,7 +166,8 @@ class Garch(Filter):
         """Fit one sample by maximum likelihood, from several starting points."""
         series = self._checked(losses)
         filtered = self.apply(series.to_numpy()[None, :])
-        return describe_fit(series, filtered, self._layout, self._names)
+        backcast = self._backcasts(series.to_numpy()[None, :])[0]
+        return describe_fit(series, filtered, backcast, self._layout, self._names)
 
     def _checked(self, losses: pd.Series | Array) -> pd.Series:
         series = pd.Series(losses, dtype=float)

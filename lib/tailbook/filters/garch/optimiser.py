@@ -1,8 +1,9 @@
 """Maximum likelihood for one window, and for a run of overlapping windows.
 
 Yesterday's optimum is nearly today's, so two or three Newton steps finish the job. A warm start
-alone would follow one local optimum for ever. So the best few optima are all followed, a cold
-start is tried every few days, and every cold start is tried on a day that upsets the fit.
+alone would follow one local optimum for ever. So the best few optima are all followed, and each
+cold start is tried again and again: the sooner the nearer its own likelihood is to the best, and
+at once on a day that upsets the fit.
 """
 
 from typing import NamedTuple
@@ -25,9 +26,10 @@ from tailbook.filters.garch.recursion import (
 
 RIVALS = 3
 _RIVAL_GAP = 6.0  # log-likelihood by which a rival may trail before it is dropped
-_COLD_EVERY = 8
+_SAME_POINT = 0.01
+_DAYS_PER_GAP, _LONGEST_WAIT = 0.5, 64  # a start that trails by 10 is tried again in 5 days
 _UPSET_GAIN, _UPSET_RESIDUAL = 0.5, 4.0
-_LAST_STEP_GAIN = 1e-5  # convergence is quadratic, so next to nothing is left after such a step
+_LAST_STEP_GAIN = 1e-4  # convergence is quadratic, so next to nothing is left after such a step
 _KINK_WIDTH = 0.01
 _ITERATIONS = 300
 
@@ -41,20 +43,37 @@ class Box(NamedTuple):
 
 
 class Trail(NamedTuple):
-    """What one window hands to the next: its best optima, and (their number, scale, day)."""
+    """What one window hands to the next: its best optima, (their number, its scale), and waits."""
 
     optima: Array
     tally: Array
+    waits: Array
 
 
 @compiled
-def climb(u: Array, y: Array, at: Layout, box: Box, work: Workspace) -> tuple[float, float, int]:
-    """Move `u` to a local maximum, where `work` is left; return its value, the gain and status."""
+def _is_among(u: Array, known: Array) -> bool:
+    for i in range(len(known)):
+        distance = 0.0
+        for m in range(len(u)):
+            distance = max(distance, abs(u[m] - known[i, m]))
+        if distance < _SAME_POINT:
+            return True
+    return False
+
+
+@compiled
+def climb(
+    u: Array, y: Array, at: Layout, box: Box, work: Workspace, known: Array
+) -> tuple[float, float, int]:
+    """Move `u` to a local maximum, where `work` is left; return its value, the start's and a status.
+
+    The value is minus infinity if the search heads for one of the `known` optima.
+    """
     theta = np.empty(at.size)
     to_natural(u, at, theta)
     first = value = log_likelihood(theta, y, at, work)
     if value == -np.inf:
-        return value, np.inf, NOT_CONVERGED
+        return value, first, NOT_CONVERGED
     # |z| has a corner at zero, which a moving mean can run into.
     has_corners = at.omega > 0 and (at.family == EGARCH or at.law == GED)
     damping, kink, fresh, converged = 0.0, 0.0, True, False
@@ -66,6 +85,8 @@ def climb(u: Array, y: Array, at: Layout, box: Box, work: Workspace) -> tuple[fl
         if not gain > (1e-7 if kink else 1e-9):
             converged = newton_step(u, gradient, hessian, box.lower, box.upper, 0.0)[1] < 1e-2
             break
+        if damping == 0 and _is_among(trial, known):
+            return -np.inf, first, NOT_CONVERGED
         to_natural(trial, at, theta)
         achieved = log_likelihood(theta, y, at, work) - value
         fresh = achieved > 0
@@ -73,7 +94,11 @@ def climb(u: Array, y: Array, at: Layout, box: Box, work: Workspace) -> tuple[fl
             value += achieved
             for i in range(at.size):
                 u[i] = trial[i]
-            if gain < _LAST_STEP_GAIN and damping == 0 and (achieved > 0.5 * gain or kink):
+            if damping == 0 and (
+                gain < 0.1 * _LAST_STEP_GAIN
+                if kink
+                else max(gain, 100 * abs(achieved - gain)) < _LAST_STEP_GAIN
+            ):
                 converged = True
                 break
         if has_corners and not kink and gain < 0.05 and achieved < 0.25 * gain:
@@ -85,7 +110,7 @@ def climb(u: Array, y: Array, at: Layout, box: Box, work: Workspace) -> tuple[fl
     if not fresh:
         to_natural(u, at, theta)
         log_likelihood(theta, y, at, work)
-    return value, value - first, status_at(u, box.lower, box.upper, converged)
+    return value, first, status_at(u, box.lower, box.upper, converged)
 
 
 @compiled
@@ -100,10 +125,7 @@ def _rank(points: Array, values: Array, statuses: Array, count: int) -> int:
             points[i, m], points[i - 1, m] = points[i - 1, m], points[i, m]
     kept = 1
     for i in range(1, count + 1):
-        distance = 0.0
-        for m in range(points.shape[1]):
-            distance = max(distance, abs(points[i, m] - points[kept - 1, m]))
-        distinct = distance > 0.01 and values[kept - 1] - values[i] > 1e-6
+        distinct = values[kept - 1] - values[i] > 1e-6 and not _is_among(points[i], points[:kept])
         if distinct and values[i] > values[0] - _RIVAL_GAP and kept < RIVALS:
             values[kept], statuses[kept] = values[i], statuses[i]
             for m in range(points.shape[1]):
@@ -115,27 +137,34 @@ def _rank(points: Array, values: Array, statuses: Array, count: int) -> int:
 @compiled
 def _fit_window(y: Array, at: Layout, box: Box, trail: Trail, work: Workspace) -> tuple[float, int]:
     """Update the trail's optima for the returns `y`, leaving `work` at the best."""
-    warm, day, colds = int(trail.tally[0]), int(trail.tally[2]), len(box.starts)
-    points, values = np.empty((RIVALS + 1, at.size)), np.empty(RIVALS + 1)
+    warm, colds = int(trail.tally[0]), len(box.starts)
+    # With both AR and MA terms a cold search is long, and the optima are too many to exhaust.
+    shortest_wait = 48 if at.ar < at.ma < at.omega else 3
+    points, values = np.empty((RIVALS + 1, at.size)), np.zeros(RIVALS + 1)
     statuses = np.empty(RIVALS + 1, np.int64)
     kept, upset, value = 0, warm == 0, -np.inf
     for i in range(warm + colds):
-        its_turn = day % _COLD_EVERY == 0 and (day // _COLD_EVERY) % colds == i - warm
-        if i >= warm and not (upset or its_turn):
-            continue
+        if i >= warm:
+            trail.waits[i - warm] -= 1
+            if trail.waits[i - warm] > 0 and not upset:
+                continue
         for m in range(at.size):
             start = trail.optima[i, m] if i < warm else box.starts[i - warm, m]
             points[kept, m] = min(max(start, box.lower[m]), box.upper[m])
-        value, gain, statuses[kept] = climb(points[kept], y, at, box, work)
+        known = points[: kept if i >= warm and values[0] > -np.inf else 0]
+        value, first, statuses[kept] = climb(points[kept], y, at, box, work, known)
         if i == 0:
             surprise = abs(work.path[RESIDUAL, PAD + len(y) - 1]) > _UPSET_RESIDUAL
-            upset = upset or surprise or gain > _UPSET_GAIN
+            upset = upset or surprise or not value - first < _UPSET_GAIN
         values[kept] = value
         kept = _rank(points, values, statuses, kept)
+        if i >= warm:
+            wait = _DAYS_PER_GAP * (values[0] - first) if first > -np.inf else _LONGEST_WAIT
+            trail.waits[i - warm] = min(max(wait, shortest_wait), _LONGEST_WAIT)
     for i in range(kept):
         for m in range(at.size):
             trail.optima[i, m] = points[i, m]
-    trail.tally[0], trail.tally[2] = kept, day + 1
+    trail.tally[0] = kept
     if value != values[0]:
         theta = np.empty(at.size)
         to_natural(points[0], at, theta)
@@ -144,18 +173,21 @@ def _fit_window(y: Array, at: Layout, box: Box, trail: Trail, work: Workspace) -
 
 
 @compiled
-def fit_windows(losses: Array, at: Layout, box: Box, trail: Trail) -> tuple[Array, Array, Array]:
-    """Fit each row in turn, updating `trail`.
+def fit_windows(
+    losses: Array, step: int, backcasts: Array, at: Layout, box: Box, trail: Trail
+) -> tuple[Array, Array, Array]:
+    """Fit a window of `losses` for each backcast, `step` days apart, updating `trail`.
 
     Returns the residuals of the losses, the parameters, and for each window the next loss's
     mean and volatility, the log-likelihood and the status. A constant window gives NaN.
     """
-    count, days = losses.shape
+    count = len(backcasts)
+    days = len(losses) - (count - 1) * step
     residuals = np.empty((count, days - at.hold_back))
     estimates, results = np.full((count, at.size), np.nan), np.full((count, 4), np.nan)
     work, y = new_workspace(days, at), np.empty(days)
     for row in range(count):
-        x, theta, z = losses[row], estimates[row], residuals[row]
+        x, theta, z = losses[row * step :], estimates[row], residuals[row]
         squares = changes = 0.0
         for t in range(days):
             squares += x[t] * x[t]
@@ -169,7 +201,7 @@ def fit_windows(losses: Array, at: Layout, box: Box, trail: Trail) -> tuple[Arra
         for i in range(int(trail.tally[0])):
             to_natural(trail.optima[i], at, theta)
             rescale(trail.optima[i], at, trail.tally[1] / scale, theta[at.beta : at.shape].sum())
-        trail.tally[1] = scale
+        trail.tally[1], work.backcast[0] = scale, max(backcasts[row] / scale**2, 1e-12)
         value, status = _fit_window(y, at, box, trail, work)
         to_natural(trail.optima[0], at, theta)
         mean, volatility = next_day(theta, days, at, work)

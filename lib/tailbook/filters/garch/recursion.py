@@ -29,6 +29,7 @@ class Workspace(NamedTuple):
     local: Array
     d_shock: Array
     d_state: Array
+    backcast: Array
 
 
 @compiled
@@ -40,7 +41,8 @@ def new_workspace(days: int, at: Layout) -> Workspace:
         np.zeros((_densities.ROWS, width)),
         np.zeros((LOCAL_ROWS, width)),
         np.zeros((at.omega, width)),
-        np.zeros((at.shape, width)),
+        np.zeros((at.shape + 2, width)),  # spare rows: they are run three at a time
+        np.zeros(1),
     )
 
 
@@ -72,19 +74,12 @@ def remove_moving_average(x: Array, theta: Array, at: Layout, backwards: bool) -
 
 
 @compiled
-def _start_variance(shocks: Array, returns: Array, at: Layout) -> float:
-    """Return the mean squared shock, or a weighted mean of the first 75 squared returns."""
-    total = weights = 0.0
-    if not at.backcast:
-        for t in range(len(shocks)):
-            total += shocks[t] * shocks[t]
-        return total / len(shocks)
-    centre, weight = returns.mean() if at.ar else 0.0, 1.0
-    for value in returns[:75]:
-        total += weight * (value - centre) ** 2
-        weights += weight
-        weight *= 0.94
-    return max(total / weights, 1e-12)
+def dot(x: Array, y: Array) -> float:
+    """Sum x * y over the length of x."""
+    total = 0.0
+    for t in range(len(x)):
+        total += x[t] * y[t]
+    return total
 
 
 @compiled
@@ -101,7 +96,7 @@ def log_likelihood(theta: Array, returns: Array, at: Layout, work: Workspace) ->
     for i in range(at.ma - at.ar):
         add_scaled(shocks, -theta[at.ar + i], path[CENTRED, start - 1 - i :])
     remove_moving_average(shocks, theta, at, False)
-    variance = _start_variance(shocks, returns[at.hold_back :], at)
+    variance = work.backcast[0] if at.backcast else dot(shocks, shocks) / len(shocks)
     if not variance > 0:
         return -np.inf
     if at.family == EGARCH:

@@ -71,7 +71,7 @@ def _search_family(
             point = max(nested, key=lambda fit: fit[0])[1]
             cold = [starts[0], *starts[4:]] if key[:2] == (1, 1) else []
             starts = [np.array([point.get(name, 0.0) for name in names]), *cold]
-        climbs = [(climb(u, returns, at, box, work), u) for u in starts]
+        climbs = [(climb(u, returns, at, box, work, box.starts[:0]), u) for u in starts]
         (value, _, status), u = max(climbs, key=lambda climbed: climbed[0][0])
         best[key] = value, dict(zip(names, u, strict=True))
         loglik = value - len(losses) * np.log(scale)

@@ -17,6 +17,7 @@ from tailbook.papers.ozturk.estimates import (
     data_table,
     estimates,
     gpd_table,
+    nearest_window,
     preliminary,
     search,
     search_table,

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from tailbook.distributions import Gpd, StudentT
 from tailbook.errors import InputError, check_choice
@@ -13,6 +14,7 @@ from tailbook.filters import Garch, GarchFit, search_orders
 from tailbook.papers import diagnostics
 from tailbook.papers.ozturk.setting import SELECTED, is_thesis_market, samples
 from tailbook.papers.parameters import is_unset
+from tailbook.papers.scorecard import Printed
 from tailbook.papers.study import Study
 from tailbook.rolling import Forecasts, Model
 from tailbook.tails import Pot, Sample
@@ -162,6 +164,24 @@ def gpd_table(label: str, fit: GarchFit, tail: Pot, level: float) -> pd.DataFram
             "se_gpd_scale": errors[1], "threshold": law.threshold[0], "var": var, "es": es,
         })  # fmt: skip
     return pd.DataFrame(rows)
+
+
+def nearest_window(cells: Printed, table: pd.DataFrame, model: Garch, tail: Pot) -> str:
+    """Find the window whose two tails are nearest to the printed Table 4.6."""
+    theirs = cells.beside(table.drop(columns="level"))[["threshold", "gpd_shape", "gpd_scale"]]
+    if (theirs == "").any(axis=None):
+        return ""
+    losses = cells.study.losses[table["series"].iloc[0]]
+    z = model.apply(sliding_window_view(losses.to_numpy(), cells.study.window)[::5]).residuals
+    laws = [tail.fit(Sample(sign * z)) for sign in (1, -1)]
+    ours = np.array([[law.threshold, law.gpd.shape, law.gpd.scale] for law in laws])
+    misses = np.abs(ours - theirs.to_numpy(float)[:, :, None]).mean(axis=(0, 1))
+    best = int(misses.argmin())
+    return (
+        f"On the first window, the thresholds, shapes and scales miss the printed Table 4.6 by {misses[0]:.3f} "
+        f"on average. Of every fifth window, the nearest starts on day {5 * best + 1:,}, in "
+        f"{losses.index[5 * best]:%B %Y}, and misses by {misses[best]:.3f}."
+    )
 
 
 def warm_against_cold(

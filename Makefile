@@ -1,0 +1,46 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: book test verify data lint check-site bench sizes scores clean
+
+book: $(INSTALLED)
+	$(BIN)/tailbook build --out _build/html
+
+test: $(INSTALLED)
+	$(BIN)/pytest -q
+
+verify: $(INSTALLED)
+	$(BIN)/pytest -q -m verify
+
+data: $(INSTALLED)
+	$(BIN)/tailbook data fetch
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Needs Chromium, and a book built by `make book`.
+check-site: $(INSTALLED)
+	$(BIN)/pytest -q -m site
+
+bench: $(INSTALLED)
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/optima.py
+
+sizes: $(INSTALLED)
+	$(BIN)/python benchmarks/sizes.py
+
+scores: book
+	$(BIN)/python scripts/write_scores.py _build/html/results
+
+clean:
+	rm -rf _build
+
+$(INSTALLED): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q -r requirements.txt
+	$(BIN)/python -m pip install -q --no-deps -e .
+	touch $@

@@ -1,0 +1,127 @@
+"""Rolling fits beside their peers, in one process on one core: `make bench`.
+
+Our time includes the first cold fit and every restart. The shortfall is the most by which our
+log-likelihood falls below the peer's in any window.
+"""
+
+import os
+import platform
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+
+CACHE = tempfile.TemporaryDirectory()
+os.environ["NUMBA_CACHE_DIR"] = CACHE.name  # an empty cache, so that compilation is measured
+
+import numpy as np  # noqa: E402
+import peers  # noqa: E402
+from numpy.lib.stride_tricks import sliding_window_view  # noqa: E402
+from scipy import stats  # noqa: E402
+from threadpoolctl import threadpool_limits  # noqa: E402
+
+import tailbook as tb  # noqa: E402
+from tailbook.distributions import Gpd, Stable  # noqa: E402
+from tailbook.filters import Garch  # noqa: E402
+from tailbook.portfolio import _dcc  # noqa: E402
+
+WINDOWS, LAST_DAY, REPEATS = 500, "2009-06-30", 5
+STOCKS = ["ge", "ko", "xom", "msft", "jpm", "wmt"]
+
+
+def windows_of(series: str, days: int) -> np.ndarray:
+    """Return the windows that end from mid-2007 to mid-2009."""
+    return sliding_window_view(tb.load(series).between(end=LAST_DAY).to_numpy(), days)[-WINDOWS:]
+
+
+def timed(work: Callable, repeats: int = 1) -> tuple[float, np.ndarray]:
+    """Return the median seconds and the result."""
+    seconds = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - began)
+    return float(np.median(seconds)), result
+
+
+def report(
+    case: str, target: int, ours: Callable, rivals: list[Callable], score: Callable = np.asarray
+) -> None:
+    """Print one row. The peer's time is that of its quickest use, and its fit the best of all."""
+    first, _ = timed(ours)
+    seconds, fitted = timed(ours, REPEATS)
+    runs = [timed(rival) for rival in rivals]
+    peer = min(took / len(logliks) for took, logliks in runs)
+    best = np.max([logliks for _, logliks in runs], axis=0)
+    shortfall = max((best - score(fitted)[: len(best)]).max(), 0)
+    ratio = peer / (seconds / WINDOWS)
+    print(
+        f"| {case} | {1e3 * seconds / WINDOWS:.4f} | {1e3 * peer:.1f} | {ratio:.0f}× | {target}× "
+        f"| {shortfall:.0e} | {first - seconds:.0f} |",
+        flush=True,
+    )
+
+
+def garch_cases() -> None:
+    """Time three members of the GARCH family against `arch`, with its start-up rule."""
+    x = windows_of("sp500", 1000)
+    for case, target, family, law, lags in [
+        ("GARCH(1,1), normal, 1,000 days", 300, "garch", "normal", 0),
+        ("AR(1)-GJR, t", 100, "gjr", "t", 1),
+        ("AR(1)-EGARCH, t", 50, "egarch", "t", 1),
+    ]:
+        model = Garch(
+            law, family, arma=(lags, 0) if lags else None, startup="backcast", hold_back=lags
+        )
+        rivals = [partial(peers.arch_logliks, x, family, law, lags, warm) for warm in (False, True)]
+        report(case, target, partial(model.apply, x), rivals, lambda fit: fit.parameters["loglik"])
+
+
+def tail_cases() -> None:
+    """Time the Pareto and stable fits against SciPy."""
+    top = np.sort(Garch().apply(windows_of("sp500", 1000)).residuals, axis=1)[:, -101:]
+    excesses = top[:, 1:] - top[:, :1]
+
+    def gpd_logliks(fit: Gpd) -> np.ndarray:
+        return stats.genpareto.logpdf(excesses, fit.shape[:, None], scale=fit.scale[:, None]).sum(
+            axis=1
+        )
+
+    report(
+        "GPD, 100 excesses",
+        200,
+        partial(Gpd.fit, excesses),
+        [partial(peers.gpd_logliks, excesses)],
+        gpd_logliks,
+    )
+    x, fits = windows_of("sp500", 250), []
+
+    def fit_stable() -> np.ndarray:
+        fits.append(Stable.fit(x))
+        return fits[-1].loglik
+
+    def scipy_likelihoods() -> np.ndarray:
+        at = np.column_stack([fits[0].alpha, fits[0].beta, fits[0].location, fits[0].scale])
+        return np.array([stats.levy_stable.logpdf(x[i], *at[i]).sum() for i in range(20)])
+
+    report("Stable, 250 days (peer: one likelihood)", 200, fit_stable, [scipy_likelihoods])
+
+
+def dcc_case() -> None:
+    """Time the correlation step of DCC on six stocks."""
+    z = np.stack([Garch().apply(windows_of(stock, 700)).residuals for stock in STOCKS], axis=1)
+
+    def ours() -> np.ndarray:
+        return _dcc.fit_windows(z, z @ z.mT / z.shape[2], _dcc.new_trail())[0][:, 2]
+
+    report("DCC(1,1), six assets, 700 days", 100, ours, [partial(peers.dcc_logliks, z)])
+
+
+if __name__ == "__main__":
+    print(f"{platform.machine()}, Python {platform.python_version()}, {WINDOWS} windows\n")
+    print("| Case | Ours (ms) | Peer (ms) | Ratio | Target | Shortfall | Compile (s) |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    with threadpool_limits(1), CACHE:
+        garch_cases()
+        tail_cases()
+        dcc_case()

@@ -1,0 +1,128 @@
+import re
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+
+from helpers import correlated, price_file, simulated
+from tailbook.book import build, exercises, notebooks
+from tailbook.book.publish import staged
+
+PAPER_WORDS = ["printed value", "How close are we", "(original)", "reconstructed"]
+
+
+def check_own_page(folder, slug):
+    text = (folder / f"{slug}.html").read_text(encoding="utf-8").split("<script>")[0]
+    prose = re.sub(r'<details class="code">.*?</details>', "", text, flags=re.S)
+    assert "Verdict:" in prose and not [words for words in PAPER_WORDS if words in prose]
+    assert "<b>hostile" not in prose and not re.search(
+        r"\bnan\b", re.sub(r'src="[^"]*"', "", prose)
+    )
+    assert pd.read_csv(folder / "scorecard.csv").empty
+    assert list((folder / "figures").glob("*.png")) and list((folder / "tables").glob("*.csv"))
+    assert not notebooks.warnings_in(notebooks.load(folder / f"{slug}.ipynb"))
+
+
+def test_a_chapter_on_own_data_and_failures_that_leave_it_whole(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    price_file(tmp_path / "mine.csv", simulated(500, name="Close"))
+    assert command("run", "jimenez_martin", "--data", "mine.csv", "--out", "out")[0] == 0
+    check_own_page(tmp_path / "out", "jimenez_martin")
+    before = {path: path.read_bytes() for path in (tmp_path / "out").rglob("*") if path.is_file()}
+    for options, message in [
+        (["-p", "widnow", "5"], "Did you mean 'window'"),
+        (["-p", "window", "450"], "too short"),
+    ]:
+        status, _, errors = command(
+            "run", "jimenez_martin", "--data", "mine.csv", "--out", "out", *options
+        )
+        assert status == 2 and message in errors and errors.count("\n") == 1
+    assert before == {
+        path: path.read_bytes() for path in (tmp_path / "out").rglob("*") if path.is_file()
+    }
+
+
+def test_plain_papermill_refuses_a_misspelt_parameter(tmp_path):
+    arguments = [notebooks.chapter_path("marinelli"), tmp_path / "out.ipynb", "-p", "level", "0.99"]
+    done = subprocess.run(
+        [sys.executable, "-m", "papermill", *arguments], capture_output=True, text=True
+    )
+    assert done.returncode and "Did you mean 'levels'" in done.stderr
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("slug", notebooks.SLUGS)
+@pytest.mark.parametrize("kind", ["prices", "pnl"])
+def test_every_chapter_on_own_data(command, tmp_path, slug, kind):
+    file = tmp_path / "mine.csv"
+    if kind == "pnl":
+        (-1e6 * simulated(400, name="P&L")).to_csv(file)
+    else:
+        assets = correlated(700, 1 if slug == "jimenez_martin" else 2)
+        price_file(file, assets.rename(columns={"a": r"=<b>hostile $\x$", "b": "_b, c"}))
+    assert command("run", slug, "--data", file, "--out", tmp_path / "out")[::2] == (0, "")
+    check_own_page(tmp_path / "out", slug)
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize(
+    ("slug", "words"),
+    [
+        ("bee_miorelli", "would add DAX 30"),
+        ("ozturk", "(stand-in)"),
+        ("giassias", "Stocks IV (stand-in)"),
+    ],
+)
+def test_chapters_with_no_download(command, tmp_path, slug, words):
+    assert command("run", slug, "--out", tmp_path / "out")[::2] == (0, "")
+    assert words in (tmp_path / "out" / f"{slug}.html").read_text(encoding="utf-8")
+    compared = pd.read_csv(tmp_path / "out" / "scorecard.csv").dropna(subset="replicated")
+    assert set(compared["series"]) == (
+        {"msft", "gm", "gbp_eur", "zar_eur"} if slug == "bee_miorelli" else set()
+    )
+
+
+@pytest.mark.parametrize("code", ["1 / 0", "import warnings; warnings.warn('careful')"])
+def test_a_failing_or_warning_cell_fails_the_build(tmp_path, code):
+    notebook = notebooks.load(notebooks.chapter_path("ozturk"))
+    notebook.cells = [nbformat.v4.new_code_cell(code)]
+    nbformat.write(notebook, tmp_path / "bad.ipynb")
+    with pytest.raises(notebooks.CellError, match="ZeroDivisionError|careful"):
+        build._execute(tmp_path / "bad.ipynb", {})
+
+
+def test_publishing_replaces_only_its_own_files(tmp_path):
+    for name in ("old.csv", "new.csv"):
+        with staged(tmp_path) as stage:
+            (stage / name).write_text(name)
+        (tmp_path / "mine.txt").write_text("mine")
+    with pytest.raises(KeyboardInterrupt), staged(tmp_path) as stage:
+        (stage / "new.csv").write_text("half")
+        raise KeyboardInterrupt
+    assert {path.name: path.read_text() for path in tmp_path.glob("[!.]*")} == {
+        "new.csv": "new.csv",
+        "mine.txt": "mine",
+    }
+
+
+@pytest.mark.parametrize("slug", notebooks.SLUGS)
+def test_student_notebooks_have_no_solutions(slug):
+    cells = exercises.student_notebook(slug, exercises.assignment(slug, 3)).cells
+    assert sum(cell.source == "# Your answer" for cell in cells) >= 4
+    assert not any("solution" in notebooks.tags(cell) for cell in cells)
+    names = {}
+    exec(next(cell.source for cell in cells if "parameters" in notebooks.tags(cell)), names)
+    assert exercises.assignment(slug, 3).items() <= names.items()
+
+
+def test_each_seed_is_a_different_assignment():
+    assert len({str(exercises.assignment("ozturk", seed)) for seed in range(0, 3857, 1)}) == 3857
+
+
+def test_the_lecturer_gets_matching_answers(command, tmp_path):
+    assert command("exercises", "jimenez_martin", "--out", tmp_path, "--seed", 2)[0] == 0
+    data = pd.read_csv(tmp_path / "answers" / "jimenez_martin_2" / "tables" / "data.csv")
+    assert data.at[0, "first_day"][:7] == exercises.assignment("jimenez_martin", 2)["start"][:7]
+    assert "exists" in command("exercises", "jimenez_martin", "--out", tmp_path, "--seed", 2)[2]

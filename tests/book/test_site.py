@@ -1,0 +1,118 @@
+"""The built book in a browser with no network, and the installed wheel: `make check-site`."""
+
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+
+import pytest
+
+from helpers import ROOT, price_file, simulated
+
+pytestmark = pytest.mark.site
+SITE = ROOT / "_build" / "html"
+PAGES = [
+    f"{name}.html"
+    for name in re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
+]
+RAW = re.compile(
+    r"\$\$|\\\(|\\\[|\\frac|```|:::|:math:|\{(?:cite|ref|doc|glue)[^}]*\}|<[\w.]+ (?:object )?at 0x|it/s|windows/s|\bnan\b|\w+Warning:"
+)
+# The text that a reader can reach, folded or not, apart from code and typeset maths.
+TEXT = """() => {
+    const copy = (document.querySelector('article') || document.body).cloneNode(true);
+    copy.querySelectorAll('mjx-container, script, style, .cell_input, details.code, .highlight-bash, .highlight-python, .sig')
+        .forEach(node => node.remove());
+    return copy.textContent;
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = (
+        shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or shutil.which("google-chrome")
+    )
+    assert program, "install Chromium"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
+        )
+
+
+def problems_of(browser, path):
+    page, found = browser.new_page(offline=True, viewport={"width": 1366, "height": 768}), []
+    page.on("console", lambda message: message.type == "error" and found.append(message.text))
+    page.on("pageerror", lambda error: found.append(str(error)))
+    page.on("requestfailed", lambda request: found.append(f"cannot load {request.url[:100]}"))
+    page.goto(path.as_uri())
+    page.evaluate("() => window.MathJax?.startup?.promise")
+    found += RAW.findall(page.evaluate(TEXT))
+    found += page.locator(
+        "mjx-merror, [data-mml-node=merror], mjx-mtext[style*=red], .problematic"
+    ).all_text_contents()
+    found += page.eval_on_selector_all(
+        "img", "all => all.filter(i => !i.naturalWidth || !i.alt).map(i => 'image ' + i.alt)"
+    )
+    for link in set(page.eval_on_selector_all("a[href]", "all => all.map(a => a.href)")):
+        address = urlparse(link)
+        target, anchor = Path(unquote(address.path)), unquote(address.fragment)
+        if address.scheme == "file" and not (
+            target.is_file() and (not anchor or f'id="{anchor}"' in target.read_text("utf-8"))
+        ):
+            found.append(f"broken link {link}")
+    page.set_viewport_size({"width": 390, "height": 800})
+    if page.evaluate("() => document.documentElement.scrollWidth") > 391:
+        found.append("wider than a phone")
+    page.close()
+    return found
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_page(browser, name):
+    assert (SITE / name).is_file(), "run `make book` first"
+    assert problems_of(browser, SITE / name) == []
+
+
+def test_the_check_finds_what_it_looks_for(browser, tmp_path):
+    (tmp_path / "bad.html").write_text(
+        '<a href="gone.html">$$x$$</a><img src="gone.png"><script>oops()</script>'
+    )
+    found = " ".join(problems_of(browser, tmp_path / "bad.html"))
+    assert all(words in found for words in ("broken link", "$$", "image", "oops", "cannot load"))
+
+
+def test_the_wheel_works_outside_the_checkout(browser, tmp_path):
+    def call(*arguments):
+        return subprocess.run(
+            [*map(str, arguments)], cwd=tmp_path, check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
+
+    call(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "--no-build-isolation", ROOT)
+    call(sys.executable, "-m", "venv", "new")
+    python = tmp_path / "new" / "bin" / "python"
+    call(python, "-m", "pip", "install", "-q", "--no-deps", "--no-index", *tmp_path.glob("*.whl"))
+    package = Path(call(python, "-c", "import tailbook; print(tailbook.__path__[0])").strip())
+    assert package.is_relative_to(tmp_path)
+    # Dependencies are borrowed from this environment; its link to the checkout is not followed.
+    (package.parent / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    before, tailbook = set(package.rglob("*")), python.with_name("tailbook")
+    call(
+        tailbook,
+        "run",
+        "bee_miorelli",
+        "--data",
+        price_file(tmp_path / "mine.csv", simulated(600)),
+        "--out",
+        "out",
+    )
+    assert problems_of(browser, tmp_path / "out" / "bee_miorelli.html") == []
+    call(tailbook, "build", "--out", "book")
+    assert problems_of(browser, tmp_path / "book" / "chapters" / "scoreboard.html") == []
+    assert set(package.rglob("*")) == before

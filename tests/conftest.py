@@ -1,0 +1,29 @@
+import pytest
+
+from helpers import DOWNLOADS
+from tailbook.cli import main
+
+
+@pytest.fixture(autouse=True)
+def data_folder(tmp_path, monkeypatch):
+    """No test sees the user's own data folder unless it asks for the downloads."""
+    folder = tmp_path / "data-folder"
+    monkeypatch.setenv("TAILBOOK_DATA", str(folder))
+    return folder
+
+
+@pytest.fixture
+def downloads(data_folder, monkeypatch):
+    monkeypatch.setenv("TAILBOOK_DATA", str(DOWNLOADS))
+
+
+@pytest.fixture
+def command(capsys):
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

@@ -1,0 +1,40 @@
+import io
+
+import pandas as pd
+import pytest
+
+from helpers import simulated
+from tailbook._text import write_csv
+from tailbook.book import page as page_module
+from tailbook.display import timelines
+
+HOSTILE = ["<script>alert(1)</script>", r"$\frac{$", "=1+1", "../../up", "*bold* [a](b)"]
+
+
+@pytest.mark.parametrize("name", HOSTILE)
+def test_a_name_is_shown_and_saved_as_text(name, tmp_path, monkeypatch):
+    shown = []
+    monkeypatch.setattr(
+        page_module, "display", lambda bundle, **_: shown.append(bundle["text/html"])
+    )
+    page = page_module.Page(tmp_path / "out")
+    page.say(name)
+    page.table(
+        "t",
+        name,
+        pd.DataFrame({"series": [name], "model": [name], "x": [-1.5]}),
+        rows="model",
+        tabs="series",
+    )
+    page.figure("f", name, {name: timelines.series(simulated(name=name), "Loss")})
+    assert not any("<script" in html or "<em>" in html for html in shown)
+    assert all("mathjax_ignore" in html for html in shown[1:])
+    saved = pd.read_csv(tmp_path / "out" / "tables" / "t.csv")
+    assert saved.iloc[0].tolist() == [*[("'" if name[0] == "=" else "") + name] * 2, -1.5]
+    assert [path.parent for path in tmp_path.rglob("*.png")] == [tmp_path / "out" / "figures"]
+
+
+def test_formulas_are_defused_in_headers_and_cells_but_numbers_are_not():
+    text = io.StringIO()
+    write_csv(pd.DataFrame({"@x": pd.Categorical(["-cmd", "-0.5", "+A1"])}), text)
+    assert text.getvalue().split() == ["'@x", "'-cmd", "-0.5", "'+A1"]

@@ -1,0 +1,180 @@
+import numpy as np
+import pytest
+from arch import arch_model
+from arch.univariate import ARX, EGARCH, GARCH, StudentsT
+
+from helpers import needs_downloads, reference, simulated, windows
+from tailbook import Flag, InputError, load
+from tailbook.filters import Garch, search_orders
+from tailbook.filters.garch.box import box_for
+from tailbook.filters.garch.derivatives import daily_scores, derivatives
+from tailbook.filters.garch.layout import to_box_derivatives, to_natural
+from tailbook.filters.garch.recursion import log_likelihood, new_workspace
+
+
+def test_the_published_garch_benchmark():
+    fit = Garch(arma=(0, 0)).fit(-reference("dem2gbp"))
+    expected = [
+        [-0.00619041, 0.0107613, 0.153134, 0.805974],
+        [0.00846212, 0.00285271, 0.0265228, 0.0335527],
+        [0.00918935, 0.00649319, 0.0535317, 0.0724614],
+    ]
+    np.testing.assert_allclose(fit.parameters.T, expected, rtol=2e-5)
+    assert fit.loglik == pytest.approx(-1106.60788, abs=1e-5)
+
+
+def test_the_published_egarch_benchmark():
+    fit = Garch(family="egarch", arma=(0, 0)).fit(-reference("dem2gbp"))
+    np.testing.assert_allclose(
+        fit.parameters["estimate"], [-0.011679, -0.126339, 0.333056, -0.038458, 0.912654], rtol=0.01
+    )
+
+
+@pytest.mark.parametrize("law", ["normal", "t", "ged", "skewt"])
+@pytest.mark.parametrize("family", ["garch", "gjr", "egarch"])
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"arma": (0, 0), "startup": "backcast"}, {"arma": (4, 4), "order": (2, 2)},
+     {"arma": (2, 1), "order": (1, 2), "hold_back": 1}, {"order": (2, 1)}],
+)  # fmt: skip
+def test_analytic_derivatives_agree_with_numerical_ones(law, family, settings):
+    at, y = Garch(law, family, **settings)._layout, 100 * simulated(200).to_numpy()
+    work, theta = new_workspace(200, at), np.empty(at.size)
+    work.backcast[0] = 1.3
+    point = box_for(at).starts[2] + np.random.default_rng(0).uniform(0.01, 0.08, at.size)
+
+    def evaluate(u):
+        to_natural(u, at, theta)
+        value, natural = (
+            log_likelihood(theta, y, at, work),
+            derivatives(theta, 200, at, work, 0.0, True),
+        )
+        np.testing.assert_allclose(daily_scores(200, at, work).sum(axis=1), natural[0], atol=1e-8)
+        return value, *to_box_derivatives(u, at, *natural)
+
+    _, gradient, hessian = evaluate(point)
+    for i, step in enumerate(1e-7 * np.eye(at.size)):
+        up, down = evaluate(point + step), evaluate(point - step)
+        assert gradient[i] == pytest.approx((up[0] - down[0]) / 2e-7, rel=1e-5, abs=1e-4)
+        np.testing.assert_allclose(hessian[i], (up[1] - down[1]) / 2e-7, rtol=1e-4, atol=1e-3)
+
+
+def check_against_arch(series, law, family="garch", order=(1, 1), lags=None):
+    model = Garch(law, family, order, None if lags is None else (lags, 0), "backcast", lags or 0)
+    rows = windows(load(series).between("2001", "2009-05-08"), 800)
+    rolled = model.apply(rows)
+    assert not (rolled.flags & Flag.NOT_CONVERGED).any()
+    options = {
+        "mean": "Zero" if lags is None else "AR", "lags": lags or 0, "dist": law, "p": order[0], "q": order[1],
+        "o": order[0] * (family != "garch"), "vol": "EGARCH" if family == "egarch" else "GARCH",
+    }  # fmt: skip
+    for i in np.linspace(0, len(rows) - 1, 8).astype(int):
+        peer = arch_model(-100 * rows[i], rescale=False, **options).fit(
+            disp="off", show_warning=False
+        )
+        lead = rolled.parameters["loglik"][i] - peer.loglikelihood - peer.nobs * np.log(100)
+        outside = family == "egarch" and peer.params["alpha[1]"] < 0  # we keep EGARCH invertible
+        assert lead > -1e-4 or outside, (i, lead)
+        if abs(lead) < 1e-4:
+            ahead = peer.forecast()
+            assert rolled.volatility[i] == pytest.approx(
+                ahead.variance.iloc[-1, 0] ** 0.5 / 100, rel=2e-3
+            )
+            assert rolled.mean[i] == pytest.approx(-ahead.mean.iloc[-1, 0] / 100, abs=2e-5)
+    return rolled
+
+
+@pytest.mark.parametrize("law", ["normal", "t", "ged"])
+@pytest.mark.parametrize("series", ["sp500", "msft", "gm", "bac", "zar_eur"])
+def test_rolling_likelihood_is_never_below_archs(series, law):
+    check_against_arch(series, law)
+
+
+@needs_downloads
+def test_citigroup_on_the_bound(downloads):
+    rolled = check_against_arch("c", "t")
+    integrated = np.isclose(
+        rolled.parameters["alpha_1"] + rolled.parameters["beta_1"], 1, atol=1e-12
+    )
+    assert integrated.mean() > 0.1 and (rolled.flags[integrated] == Flag.FILTER_ON_BOUND).all()
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        ("skewt", "garch", (1, 1), 1),
+        ("t", "gjr", (1, 1), 1),
+        ("normal", "garch", (2, 2), 0),
+        ("t", "egarch", (1, 1), None),
+    ],
+)
+def test_other_models_that_arch_has(settings):
+    check_against_arch("jpm", *settings)
+
+
+@pytest.mark.parametrize(
+    ("family", "process", "truth"),
+    [
+        ("gjr", GARCH(1, 1, 1), [0.05, 0.03, 0.1, 0.88]),
+        ("egarch", EGARCH(1, 1, 1), [0.01, 0.15, -0.08, 0.96]),
+    ],
+)
+def test_simulated_parameters_are_recovered(family, process, truth):
+    from scipy.signal import lfilter
+
+    shocks = ARX(volatility=process, distribution=StudentsT(seed=1)).simulate(
+        [0, *truth, 7], 12_000
+    )["data"]
+    returns = 0.05 + lfilter([1, 0.3], [1, -0.5], shocks)
+    table = Garch("t", family, arma=(1, 1)).fit(-returns).parameters
+    errors = (table["estimate"] - [0.05, 0.5, 0.3, *truth, 7]) / table["se"]
+    assert errors.abs().max() < 3
+    np.testing.assert_allclose(table["se_sandwich"], table["se"], rtol=0.2)
+
+
+def test_egarch_standard_errors_follow_a_change_of_units():
+    small, large = (
+        Garch("t", "egarch").fit(scale * simulated(2000)).parameters for scale in (1, 100)
+    )
+    np.testing.assert_allclose(small.drop("omega"), large.drop("omega"), rtol=1e-4)
+    assert small.at["omega", "se"] == pytest.approx(
+        2 * np.log(100) * small.at["beta_1", "se"], rel=0.05
+    )
+
+
+def test_roots_stay_inside_the_unit_circle():
+    overdifferenced = np.diff(np.random.default_rng(0).standard_normal(600))
+    fit = Garch(arma=(2, 3)).fit(overdifferenced)
+    estimates = fit.parameters["estimate"]
+    assert np.abs(np.roots([1, *estimates.filter(like="theta")])).max() <= 0.99
+    assert np.abs(np.roots([1, *-estimates.filter(like="phi")])).max() <= 0.99
+    assert fit.flag == "filter on bound"
+
+
+@pytest.mark.parametrize("model", [Garch(), Garch("t")], ids=lambda model: model.name)
+def test_warm_starts_do_not_carry_a_poor_optimum(model):
+    rows = windows(load("msft").between("2001", "2009"), 800)  # its likelihood has several peaks
+    warm = model.apply(rows).parameters["loglik"][::10]
+    cold = np.array([model.apply(row[None]).parameters["loglik"][0] for row in rows[::10]])
+    assert (warm > cold - 1e-4).all()
+
+
+def test_the_search_finds_the_true_order_and_respects_nesting():
+    from scipy.signal import lfilter
+
+    found = search_orders(
+        lfilter([1], [1, -0.4], simulated(2500)), ["garch", "gjr"], (2, 1), (1, 2)
+    )
+    assert len(found) == 24
+    assert found["filter"][found["bic"].idxmin()] == Garch(arma=(1, 0))
+    loglik = dict(zip(found["filter"], found["loglik"], strict=True))
+    assert loglik[Garch(arma=(2, 1), order=(1, 2))] >= loglik[Garch(arma=(1, 0))]
+    assert found.at[0, "aic"] == pytest.approx((8 - 2 * found.at[0, "loglik"]) / 2500)
+
+
+@pytest.mark.parametrize(
+    "settings", [{"law": "cauchy"}, {"order": (3, 1)}, {"arma": (5, 0)}, {"arma": 1}]
+)
+def test_bad_settings(settings):
+    with pytest.raises(InputError, match=next(iter(settings))):
+        Garch(**settings)
