@@ -48,5 +48,8 @@ def test_notebooks_are_committed_without_outputs():
 
 
 def test_help_loads_no_numerical_library():
-    program = "import sys, tailbook.cli as c; c.build_parser(); print({'numpy', 'pandas'} & set(sys.modules))"
+    program = (
+        "import sys, tailbook.cli as c; c.build_parser(); print({'numpy', 'pandas'} & "
+        "set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"

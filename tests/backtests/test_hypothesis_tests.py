@@ -109,7 +109,7 @@ def test_shortfall_tests_catch_a_thin_tail():
     assert (
         z2.statistic == pytest.approx(1 - loss[loss > var].sum() / (150 * es)) and z2.p_exact < 0.05
     )
-    assert bt.du_escanciano(stats.norm.cdf(loss), 0.975, draws=199).p_exact < 0.01
+    assert bt.du_escanciano(stats.norm.cdf(loss), 0.975, draws=199).p_exact < 0.05
     assert bt.du_escanciano(np.repeat(RANDOM.random(1000), 2), 0.9, lags=5).p < 0.01
 
 

@@ -19,13 +19,14 @@ PAGES = [
     for name in re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
 ]
 RAW = re.compile(
-    r"\$\$|\\\(|\\\[|\\frac|```|:::|:math:|\{(?:cite|ref|doc|glue)[^}]*\}|<[\w.]+ (?:object )?at 0x|it/s|windows/s|\bnan\b|\w+Warning:"
+    r"\$\$|\\\(|\\\[|\\frac|```|:::|:math:|\{(?:cite|ref|doc|glue)[^}]*\}"
+    r"|<[\w.]+ (?:object )?at 0x|it/s|windows/s|\bnan\b|\w+Warning:"
 )
 # The text that a reader can reach, folded or not, apart from code and typeset maths.
 TEXT = """() => {
     const copy = (document.querySelector('article') || document.body).cloneNode(true);
-    copy.querySelectorAll('mjx-container, script, style, .cell_input, details.code, .highlight-bash, .highlight-python, .sig')
-        .forEach(node => node.remove());
+    copy.querySelectorAll('mjx-container, script, style, .cell_input, details.code, .sig, '
+        + '.highlight-bash, .highlight-python').forEach(node => node.remove());
     return copy.textContent;
 }"""
 

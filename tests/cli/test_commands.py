@@ -94,11 +94,17 @@ def test_listings(command):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--window", 900], "too long"), (["--level", 1.5], "outside (0, 1)"), (["--model", "pot", "--level", 0.8], "threshold"),
-        (["--model", "oracle"], "unknown model"), (["--column", "Open"], "unknown column"), (["--weights", "1,2"], "2 weights"),
-        (["--model", "dcc"], "needs weights"), (["--plot", "p.txt"], ".png"), (["--widnow", 5], "unrecognized"),
+        (["--window", 900], "too long"),
+        (["--level", 1.5], "outside (0, 1)"),
+        (["--model", "pot", "--level", 0.8], "threshold"),
+        (["--model", "oracle"], "unknown model"),
+        (["--column", "Open"], "unknown column"),
+        (["--weights", "1,2"], "2 weights"),
+        (["--model", "dcc"], "needs weights"),
+        (["--plot", "p.txt"], ".png"),
+        (["--widnow", 5], "unrecognized"),
     ],
-)  # fmt: skip
+)
 def test_bad_input_gets_one_message_and_loses_nothing(command, prices, tmp_path, options, message):
     (tmp_path / "s.csv").write_text("earlier")
     status, out, errors = command("backtest", prices, "--summary", tmp_path / "s.csv", *options)

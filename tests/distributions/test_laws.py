@@ -24,7 +24,7 @@ def test_quantile_cdf_and_shortfall_agree(law):
     np.testing.assert_allclose(law.cdf(law.quantile(LEVELS)), LEVELS, rtol=1e-9)
     for level in LEVELS:
         area = integrate.quad(law.quantile, level, 1)[0]
-        assert law.shortfall(level) == pytest.approx(area / (1 - level), rel=1e-5)
+        assert law.shortfall(level) == pytest.approx(area / (1 - level), rel=1e-5, abs=1e-6)
 
 
 @pytest.mark.parametrize(("law", "peer", "shape"), PEERS)

@@ -63,11 +63,17 @@ def check_against_arch(series, law, family="garch", order=(1, 1), lags=None):
     model = Garch(law, family, order, None if lags is None else (lags, 0), "backcast", lags or 0)
     rows = windows(load(series).between("2001", "2009-05-08"), 800)
     rolled = model.apply(rows)
-    assert not (rolled.flags & Flag.NOT_CONVERGED).any()
+    if order == (1, 1):  # two variance lags cannot be told apart where alpha is zero
+        assert not (rolled.flags & Flag.NOT_CONVERGED).any()
     options = {
-        "mean": "Zero" if lags is None else "AR", "lags": lags or 0, "dist": law, "p": order[0], "q": order[1],
-        "o": order[0] * (family != "garch"), "vol": "EGARCH" if family == "egarch" else "GARCH",
-    }  # fmt: skip
+        "mean": "Zero" if lags is None else "AR",
+        "lags": lags or 0,
+        "dist": law,
+        "p": order[0],
+        "q": order[1],
+        "o": order[0] * (family != "garch"),
+        "vol": "EGARCH" if family == "egarch" else "GARCH",
+    }
     for i in np.linspace(0, len(rows) - 1, 8).astype(int):
         peer = arch_model(-100 * rows[i], rescale=False, **options).fit(
             disp="off", show_warning=False
@@ -163,13 +169,13 @@ def test_the_search_finds_the_true_order_and_respects_nesting():
     from scipy.signal import lfilter
 
     found = search_orders(
-        lfilter([1], [1, -0.4], simulated(2500)), ["garch", "gjr"], (2, 1), (1, 2)
+        lfilter([1], [1, -0.4], simulated(2500)), ["garch", "gjr"], (2, 1), (1, 2), "t"
     )
     assert len(found) == 24
-    assert found["filter"][found["bic"].idxmin()] == Garch(arma=(1, 0))
+    assert found["filter"][found["bic"].idxmin()] == Garch("t", arma=(1, 0))
     loglik = dict(zip(found["filter"], found["loglik"], strict=True))
-    assert loglik[Garch(arma=(2, 1), order=(1, 2))] >= loglik[Garch(arma=(1, 0))]
-    assert found.at[0, "aic"] == pytest.approx((8 - 2 * found.at[0, "loglik"]) / 2500)
+    assert loglik[Garch("t", arma=(2, 1), order=(1, 2))] >= loglik[Garch("t", arma=(1, 0))]
+    assert found.at[0, "aic"] == pytest.approx((10 - 2 * found.at[0, "loglik"]) / 2500)
 
 
 @pytest.mark.parametrize(

@@ -28,14 +28,24 @@ from tailbook.tails import Pot
 @pytest.mark.parametrize(
     ("statistic", "printed", "ours", "verdict"),
     [
-        ("violations", "9", 9, "exact"), ("violations", "9", 11, "close"), ("violations", "9", 12, "differs"),
-        ("violations", "70", 63, "close"), ("violations", "70", 62, "differs"),
-        ("p_uc", "0.06", 0.0649, "exact"), ("p_uc", "0.06", 0.9, "close"), ("p_uc", "0.06", 0.049, "differs"),
-        ("lr_uc", "3.9", 3.8, "differs"), ("lr_cc", "3.9", 5.9, "close"), ("p_jarque_bera", "0.06", 0.9, "differs"),
-        ("sd", "10.00", 10.5, "close"), ("sd", "10.00", 10.51, "differs"), ("mean", "0.000", -0.001, "close"),
-        ("best_model", "fhs", "fhs", "exact"), ("end_date", "2011-03-16", "2011-03-17", "differs"),
+        ("violations", "9", 9, "exact"),
+        ("violations", "9", 11, "close"),
+        ("violations", "9", 12, "differs"),
+        ("violations", "70", 63, "close"),
+        ("violations", "70", 62, "differs"),
+        ("p_uc", "0.06", 0.0649, "exact"),
+        ("p_uc", "0.06", 0.9, "close"),
+        ("p_uc", "0.06", 0.049, "differs"),
+        ("lr_uc", "3.9", 3.8, "differs"),
+        ("lr_cc", "3.9", 5.9, "close"),
+        ("p_jarque_bera", "0.06", 0.9, "differs"),
+        ("sd", "10.00", 10.5, "close"),
+        ("sd", "10.00", 10.51, "differs"),
+        ("mean", "0.000", -0.001, "close"),
+        ("best_model", "fhs", "fhs", "exact"),
+        ("end_date", "2011-03-16", "2011-03-17", "differs"),
     ],
-)  # fmt: skip
+)
 def test_the_scoring_rules(statistic, printed, ours, verdict):
     assert scorecard.judge(statistic, printed, ours) == verdict
 
@@ -113,7 +123,7 @@ def test_other_data_chooses_its_orders_on_the_first_window(tmp_path):
     losses = simulated(700)
     later = losses.mask(losses.index > losses.index[400], 3 * losses.shift())
     found = [
-        ozturk.search(study.prepare(ozturk.setting.DESIGN, price_file(tmp_path / "a.csv", x)))["a"]
+        ozturk.search(study.prepare(ozturk.setting.DESIGN, price_file(tmp_path / "a.csv", x)))["x"]
         for x in (losses, later)
     ]
     assert len(found[0]) == 300

@@ -54,10 +54,19 @@ def test_order_of_measures_and_workers(base):
 
 @pytest.mark.parametrize(
     ("name", "single"),
-    [("covariance", "normal"), ("ewma-covariance", "ewma+normal"), ("ccc", "ar(2)-garch+normal"),
-     ("dcc", "ar(2)-garch+normal"), ("ogarch", "garch+normal"), ("egarch", "const-egarch+normal"), ("hs", "empirical"),
-     ("whs", "weighted"), ("fhs", "arma(1,1)-garch+empirical"), ("longin", "const-garch+pot")],
-)  # fmt: skip
+    [
+        ("covariance", "normal"),
+        ("ewma-covariance", "ewma+normal"),
+        ("ccc", "ar(2)-garch+normal"),
+        ("dcc", "ar(2)-garch+normal"),
+        ("ogarch", "garch+normal"),
+        ("egarch", "const-egarch+normal"),
+        ("hs", "empirical"),
+        ("whs", "weighted"),
+        ("fhs", "arma(1,1)-garch+empirical"),
+        ("longin", "const-garch+pot"),
+    ],
+)
 def test_one_asset_is_the_univariate_model(name, single):
     ours = run(ASSETS[["a"]], "equal", name, tails=["left", "right"]).frame
     theirs = roll(ASSETS["a"], single, 300, tails=["left", "right"]).frame
@@ -188,12 +197,15 @@ def test_a_holiday_carries_the_price():
 @pytest.mark.parametrize(
     ("assets", "weights", "message"),
     [
-        (ASSETS.assign(d=ASSETS["a"]), "equal", "'a' and 'd' are duplicates"), (ASSETS.assign(d=0.0), "equal", "'d' is constant"),
-        (ASSETS.assign(d=ASSETS.sum(axis=1)), "equal", "combination"), (ASSETS, [1, 2], "2 weights for 3 assets"),
-        (ASSETS, {"a": 1, "b": 1, "x": 1}, "weights are for a, b, x"), (ASSETS, [0, 0, 0], "not all zero"),
+        (ASSETS.assign(d=ASSETS["a"]), "equal", "'a' and 'd' are duplicates"),
+        (ASSETS.assign(d=0.0), "equal", "'d' is constant"),
+        (ASSETS.assign(d=ASSETS.sum(axis=1)), "equal", "combination"),
+        (ASSETS, [1, 2], "2 weights for 3 assets"),
+        (ASSETS, {"a": 1, "b": 1, "x": 1}, "weights are for a, b, x"),
+        (ASSETS, [0, 0, 0], "not all zero"),
         (ASSETS, "best", "unknown weights"),
     ],
-)  # fmt: skip
+)
 def test_bad_portfolios(assets, weights, message):
     with pytest.raises(InputError, match=message):
         Portfolio.of(assets, weights)

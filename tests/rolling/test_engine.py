@@ -167,13 +167,20 @@ def test_the_progress_bar(capsys):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"losses": 0 * LOSSES}, "constant"), ({"window": 500}, "too long"), ({"window": 12.5}, "whole number"),
-        ({"levels": 99}, r"outside \(0, 1\)"), ({"levels": 0.8}, "threshold 0.9 is above the level"),
-        ({"models": "garch+nromal"}, "Did you mean 'normal'"), ({"models": "garch"}, "needs a tail"),
-        ({"models": "pot(1,2,3,4)"}, "unknown model"), ({"models": "garch+pot", "window": 20}, "at least 50"),
-        ({"losses": LOSSES[::-1]}, "ascend"), ({"start": "2030-01-01"}, "ends before"), ({"workers": 0}, "workers"),
+        ({"losses": 0 * LOSSES}, "constant"),
+        ({"window": 500}, "too long"),
+        ({"window": 12.5}, "whole number"),
+        ({"levels": 99}, r"outside \(0, 1\)"),
+        ({"levels": 0.8}, "threshold 0.9 is above the level"),
+        ({"models": "garch+nromal"}, "Did you mean 'normal'"),
+        ({"models": "garch"}, "needs a tail"),
+        ({"models": "pot(1,2,3,4)"}, "unknown model"),
+        ({"models": "garch+pot", "window": 20}, "at least 50"),
+        ({"losses": LOSSES[::-1]}, "ascend"),
+        ({"start": "2030-01-01"}, "ends before"),
+        ({"workers": 0}, "workers"),
     ],
-)  # fmt: skip
+)
 def test_bad_input(changes, message):
     with pytest.raises(InputError, match=message):
         roll(**{"losses": LOSSES, "models": "pot", "window": 400} | changes)

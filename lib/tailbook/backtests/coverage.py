@@ -1,4 +1,4 @@
-"""Are there as many violations as promised, and does one predict the next?"""
+"""Tests of the number of violations, and of whether one predicts the next."""
 
 from typing import Any
 

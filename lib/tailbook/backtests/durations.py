@@ -47,7 +47,7 @@ def max_to_median(hits: Any, draws: int = 0, seed: int = 0) -> Outcome:
 
 
 def _weibull_ratio(rows: Array) -> Array:
-    """Profile out the rate, and bisect on the shape's score; the first and last wait are cut off."""
+    """Profile out the rate, and bisect on the shape's score; the end waits are censored."""
     waits = _waits(rows).astype(float)
     complete, logs = waits.shape[1] - 1, np.log(waits[:, 1:]).sum(axis=1)
     last = rows.shape[1] - waits.sum(axis=1)

@@ -120,7 +120,8 @@ def _row(rows: pd.DataFrame, level: float, tests: list[str], draws: int, seed: i
     )
     hits = (rows["loss"] > rows["var"]).to_numpy()[kept]
     days = Days(level, hits, loss, var, es, pit, 1.0 if volatility is None else volatility)
-    row, exact, notes = {"forecasts": len(hits), "violations": int(hits.sum())}, {}, []
+    row, notes = {"forecasts": len(hits), "violations": int(hits.sum())}, []
+    exact: dict[str, float] = {}
     results: dict[str, Any] = {}
     for name in tests:
         entry = TESTS[name]

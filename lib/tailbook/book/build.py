@@ -30,7 +30,7 @@ def _execute(path: Path, parameters: dict[str, str]) -> None:
 
 
 def build_book(out: Path) -> Path:
-    """Write the site to `out`, with each chapter's files under ``results/``; return its first page."""
+    """Write the site to `out`, with the chapters' files in ``results/``; return its first page."""
     with staged(out) as stage, tempfile.TemporaryDirectory() as scratch:
         source, results = Path(scratch), stage / "results"
         ignored = shutil.ignore_patterns(".ipynb_checkpoints")

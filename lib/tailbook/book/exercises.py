@@ -32,7 +32,8 @@ def assignment(slug: str, seed: int) -> dict[str, Any]:
 
 def student_notebook(slug: str, parameters: dict[str, Any]) -> NotebookNode:
     """Return the chapter with an empty cell in place of each solution, and these parameters set."""
-    notebook, cells = notebooks.load(notebooks.chapter_path(slug)), []
+    notebook = notebooks.load(notebooks.chapter_path(slug))
+    cells: list[NotebookNode] = []
     answer = "# Your answer"
     for cell in notebook.cells:
         if "solution" in notebooks.tags(cell):

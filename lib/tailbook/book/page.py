@@ -103,7 +103,10 @@ class Page:
         if fold:
             html = f'<details class="{_CLASSES}"><summary>{head}</summary>{body}</details>'
         elif below:
-            html = f'<figure class="{_CLASSES}">{body}<figcaption class="tb-caption">{head}</figcaption></figure>'
+            html = (
+                f'<figure class="{_CLASSES}">{body}<figcaption class="tb-caption">'
+                f"{head}</figcaption></figure>"
+            )
         else:
             html = f'<div class="{_CLASSES}"><p class="tb-caption">{head}</p>{body}</div>'
         self._show(html, caption)
@@ -126,7 +129,7 @@ class Page:
         transpose: bool = False,
         fold: bool = False,
     ) -> None:
-        """Show `values` of a tidy frame by `rows`, `across` and `tabs`; `printed` adds the paper's."""
+        """Show `values` by `rows`, `across` and `tabs`; `printed` adds the paper's."""
         if frame.empty:
             return self.say(f"{caption} There is nothing to show.")
         frame = frame.reset_index(drop=True)

@@ -16,13 +16,13 @@ from tailbook.book.notebooks import CSS, for_reading, tags
 
 _LAYOUT = """
 :root { color-scheme: light dark; }
-body { font: 16px/1.55 system-ui, sans-serif; max-width: 54rem; margin: 2rem auto; padding: 0 1rem; }
+body { font: 16px/1.55 system-ui, sans-serif; max-width: 54rem; margin: auto; padding: 1rem; }
 h1, h2 { line-height: 1.2; margin-top: 1.6em; }
 pre { background: #f7f7f7; color: #222; padding: 0.6em 0.8em; overflow-x: auto; font-size: 0.82em; }
 details.code > summary { cursor: pointer; font-size: 0.8em; opacity: 0.7; }
 mjx-container[display] { overflow-x: auto; overflow-y: hidden; }
 body > table { border-collapse: collapse; display: block; overflow-x: auto; }
-body > table th, body > table td { padding: 0.2em 0.7em; text-align: left; border-bottom: 1px solid #8884; }
+body > table :is(th, td) { padding: 0.2em 0.7em; text-align: left; }
 """
 _MATHJAX_SETTINGS = "MathJax = {options: {enableMenu: false}, svg: {fontCache: 'global'}};"
 
@@ -43,7 +43,10 @@ def _output(output: NotebookNode) -> str:
     if "text/html" in data:
         return str(data["text/html"])
     if "image/png" in data:
-        return f'<img alt="Figure" style="max-width:100%" src="data:image/png;base64,{data["image/png"]}">'
+        return (
+            '<img alt="Figure" style="max-width:100%" '
+            f'src="data:image/png;base64,{data["image/png"]}">'
+        )
     return f"<pre>{escape(data.get('text/plain') or output.get('text', ''))}</pre>"
 
 

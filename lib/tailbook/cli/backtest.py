@@ -70,7 +70,8 @@ def _roll_series(losses: pd.DataFrame, arguments: Namespace, settings: dict[str,
         }
         shortest, longest = min(window.values()), max(window.values())
         _say(
-            f"window: {shortest}{f' to {longest}' * (longest > shortest)} days (set it with --window)"
+            f"window: {shortest}{f' to {longest}' * (longest > shortest)} days (set it with "
+            "--window)"
         )
     return roll(
         losses,
@@ -151,10 +152,10 @@ def models(arguments: Namespace) -> None:
         "A model is TAIL or FILTER+TAIL, such as pot, ewma+normal or ar(1)-gjr-t+pot(0.95).",
         aligned(tails),
         aligned(filters),
-        "garch, gjr and egarch take a mean in front (const-, ar(P)-, ma(Q)-, arma(P,Q)-; orders up\n"
-        "to 4), lags behind ((2,1) is two of the shock and one of the variance) and then a\n"
+        "garch, gjr and egarch take a mean in front (const-, ar(P)-, ma(Q)-, arma(P,Q)-; orders\n"
+        "up to 4), lags behind ((2,1) is two of the shock and one of the variance) and then a\n"
         "likelihood (-t, -ged, -skewt), as in arma(1,1)-egarch(2,1)-t+t.",
         aligned(pd.DataFrame(several, columns=["WITH --weights", "window", ""])),
-        f"The default is {', '.join(DEFAULT_MODELS)};\nwith --weights, all twelve portfolio models.",
+        f"The default is {', '.join(DEFAULT_MODELS)};\nwith --weights, all twelve.",
         sep="\n\n",
     )

@@ -46,7 +46,7 @@ def pending(targets: Mapping[str, Path | None], source: str) -> Iterator[dict[st
 
 
 def write_plot(frame: pd.DataFrame, summary: pd.DataFrame, in_percent: bool, path: Path) -> None:
-    """Draw losses and the best models' VaR at the highest level, a panel for each series and tail."""
+    """Draw losses and the best models' VaR at the highest level, for each series and tail."""
     from tailbook.display import style, timelines
 
     style.use_style()

@@ -39,7 +39,7 @@ def _amount(value: float, in_percent: bool) -> str:
 
 
 def report(summary: pd.DataFrame, next_day: pd.DataFrame | None, in_percent: bool) -> str:
-    """Rank the models of each series, tail and level, with the tests and the next day's forecast."""
+    """Rank the models of each case, with the tests and the next day's forecast."""
     keys, series = ["series", "tail", "level"], summary["series"].unique()
     shown = summary[summary["series"].isin(series[:_MOST_SERIES])]
     if next_day is not None:
@@ -67,7 +67,8 @@ def _block(rows: pd.DataFrame, in_percent: bool) -> str:
     first = rows.iloc[0]
     title = (
         f"{first['series']}, {first['tail']} tail, {100 * first['level']:.6g}% VaR: "
-        f"{first['forecasts']:,} forecasts, {first['forecasts'] * (1 - first['level']):.1f} violations expected"
+        f"{first['forecasts']:,} forecasts, {first['forecasts'] * (1 - first['level']):.1f} "
+        "violations expected"
     )
     p = {
         name: rows.get(f"p_{name}_exact", rows[f"p_{name}"]).map(_p)

@@ -38,8 +38,10 @@ def read_forecasts(
         }
         if "var" not in columns or not {"loss", "pnl"} & set(columns):
             raise InputError(
-                "a column of losses (or of profit and loss) and one of VaR are needed, but the columns are "
-                f"{listed(c.name for c in table.columns)}; name them with --loss-column or --pnl-column, and --var-column"
+                "a column of losses (or of profit and loss) and one of VaR are needed, but the "
+                "columns are "
+                f"{listed(c.name for c in table.columns)}; name them with --loss-column or "
+                "--pnl-column, and --var-column"
             )
         notes = [
             *table.notes,
@@ -75,7 +77,8 @@ def _find(table: Table, role: str, name: str | None) -> Column | None:
     matches = [column for column in matches if column.is_numeric]
     if len(matches) > 1:
         raise InputError(
-            f"which column is {role}: {listed(c.name for c in matches)}? Settle it with --{role}-column NAME"
+            f"which column is {role}: {listed(c.name for c in matches)}? Settle it with "
+            f"--{role}-column NAME"
         )
     return matches[0] if matches else None
 

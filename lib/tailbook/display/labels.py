@@ -7,7 +7,8 @@ _TESTS = {
     "de_ind": "Du-Escanciano independence", "mcs": "confidence set",
 }  # fmt: skip
 _DIAGNOSTICS = {
-    "jarque_bera": "Jarque-Bera", "ljung_box_20": "Ljung-Box", "ljung_box_sq_20": "Ljung-Box, squares",
+    "jarque_bera": "Jarque-Bera", "ljung_box_20": "Ljung-Box",
+    "ljung_box_sq_20": "Ljung-Box, squares",
     "arch_lm_20": "ARCH-LM", "adf": "ADF", "pp": "Phillips-Perron", "mu": "μ", "omega": "ω",
     "dof": "ν", "nu": "ν",
     **{f"{name}_{i}": letter + "₁₂₃₄"[i - 1] for i in (1, 2, 3, 4) for name, letter in
@@ -25,14 +26,18 @@ COLUMNS = {
     "expected_violations": "Expected", "fz_score": "FZ score", "es_backtest_v": "V",
     "share_ljung_box": "Ljung-Box", "share_ljung_box_sq": "Ljung-Box, squares",
     "share_jarque_bera": "Jarque-Bera", "share_significant": "Coefficients significant",
-    "share_exact": "Exact", "share_close": "Exact or close", "share_wrong_model": "Wrong-model baseline",
+    "share_exact": "Exact", "share_close": "Exact or close",
+    "share_wrong_model": "Wrong-model baseline",
     "red_zone_share": "Share in red", "mean_capital_charge_pct": "Capital (%)",
     "mean_capital_charge": "Capital", "capital_charge_rank": "Rank",
-    "gpd_shape": "ξ", "se_gpd_shape": "St. error of ξ", "gpd_scale": "b", "se_gpd_scale": "St. error of b",
+    "gpd_shape": "ξ", "se_gpd_shape": "St. error of ξ", "gpd_scale": "b",
+    "se_gpd_scale": "St. error of b",
     "var_lower": "VaR from", "var_upper": "VaR to", "es_lower": "ES from", "es_upper": "ES to",
-    "best_spec_aic": "AIC", "best_spec_bic": "BIC", "best_spec_sic": "Shibata", "best_spec_hqic": "HQIC",
+    "best_spec_aic": "AIC", "best_spec_bic": "BIC", "best_spec_sic": "Shibata",
+    "best_spec_hqic": "HQIC",
     "profit_loss_eur": "Profit (€)", "var_eur": "VaR (€)", "sign_statistic": "Sign test",
-    "price_observations": "Prices", "alpha": "α", "simulated VaR": "Simulated VaR", "infinite ES": "Infinite ES",
+    "price_observations": "Prices", "alpha": "α", "simulated VaR": "Simulated VaR",
+    "infinite ES": "Infinite ES",
 }  # fmt: skip
 VALUES = {
     "sample": {"full": "Full sample", "in_sample": "First window", "crisis": "Crisis",

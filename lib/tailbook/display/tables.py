@@ -14,7 +14,7 @@ from tailbook.display.labels import column_label, value_label
 
 
 def _decimals(name: str, values: pd.Series, printed: pd.Series) -> int:
-    """Use the paper's decimals if it prints the column, else about three figures of a typical value."""
+    """Use the paper's decimals if it prints the column, else about three figures."""
     given = [len(text.partition(".")[2]) for text in printed if text]
     if given and max(map(len, printed)) < 7 + max(given):
         return min(max(given), 3 if name.startswith(("p_", "lr_")) else 5)
@@ -119,7 +119,10 @@ def _header(corner: list[str], order: list[tuple], wordy: set[tuple]) -> str:
         line = "".join(f'<th class="words">{escape(name) * last}</th>' for name in corner)
         for prefix, group in groupby(order, lambda head, d=d: head[: d + 1]):  # type: ignore[misc]
             kind = "words" if prefix in wordy else "" if last else "span"
-            line += f'<th scope="col" class="{kind}" colspan="{len(list(group))}">{escape(prefix[-1])}</th>'
+            line += (
+                f'<th scope="col" class="{kind}" colspan="{len(list(group))}">'
+                f"{escape(prefix[-1])}</th>"
+            )
         lines.append(f"<tr>{line}</tr>")
     return "".join(lines)
 

@@ -67,8 +67,10 @@ def series(values: pd.Series, label: str) -> Figure:
 def violation_strips(forecasts: Forecasts, **keys: Any) -> Figure:
     """Draw the losses, and above them one row of violations for each model."""
     var, loss = forecasts.wide(**keys), forecasts.wide("loss", **keys).iloc[:, 0]
-    ratios = {"height_ratios": [var.shape[1], 8]}
-    figure, (strips, below) = style.grid(2, height=0.9 + 0.11 * var.shape[1], sharex=True, **ratios)
+    ratios = [var.shape[1], 8]
+    figure, (strips, below) = style.grid(
+        2, height=0.9 + 0.11 * var.shape[1], sharex=True, height_ratios=ratios
+    )
     hits = var.lt(loss, axis=0)
     for row, name in enumerate(hits):
         days = hits.index[hits[name]]
@@ -100,7 +102,7 @@ def draw_violations(
 
 
 def var_and_violations(forecasts: Forecasts, zoom: tuple | None = None, **keys: Any) -> Figure:
-    """Draw losses, each model's VaR and its violations; `zoom` adds a panel for a shorter period."""
+    """Draw losses, VaR and violations; `zoom` adds a panel for a shorter period."""
     var, loss = forecasts.wide(**keys), forecasts.wide("loss", **keys).iloc[:, 0]
     spans = [(None, None), *([zoom] if zoom else [])]
     figure, all_axes = style.grid(len(spans), height=2.9 if zoom else 3.3)

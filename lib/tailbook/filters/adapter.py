@@ -55,7 +55,8 @@ class ArchFilter(Filter):
 
         count = len(windows)
         residuals, moments = np.full(windows.shape, np.nan), np.full((2, count), np.nan)
-        flags, parameters, law, lags = np.zeros(count, int), {}, "", 0
+        flags, law, lags = np.zeros(count, int), "", 0
+        parameters: dict[str, Array] = {}
         for row, window in enumerate(windows):
             if np.ptp(window) == 0:
                 continue

@@ -50,7 +50,8 @@ def prepare(
     chosen = study.prepare(DESIGN, data, series, read_options, start, end, window)
     if first and not is_unset(window):
         raise InputError(
-            "set window or backtest_start, not both: the first window ends where the backtest starts"
+            "set window or backtest_start, not both: the first window ends where the "
+            "backtest starts"
         )
     if first or (chosen.on_paper_dates and is_unset(window)):
         day = first or pd.Timestamp(FIRST_FORECAST)
@@ -120,7 +121,7 @@ def _significant(model: Garch, windows: np.ndarray) -> tuple[pd.Series, pd.Serie
 
 
 def garch_checks(chosen: Study, filters: Mapping[str, Garch]) -> pd.DataFrame:
-    """Section 4.3: mean GARCH estimates, and the share of sampled windows where each is significant."""
+    """Section 4.3: mean GARCH estimates, and how often each is significant."""
     rows = []
     for label, losses in chosen.losses.items():
         windows = diagnostics.sampled_windows(losses, chosen.windows[label], _CHECKED_WINDOWS)
@@ -157,16 +158,19 @@ def mean_sentence(check: pd.DataFrame) -> str:
     change = np.abs(check["mean_var"].to_numpy() / base["mean_var"].to_numpy() - 1).max()
     shares = check.groupby("mean_equation")["share_significant"].mean()
     return (
-        f"A mean equation changes the number of violations by at most {counts}, and the average VaR "
-        f"by at most {change:.1%}. The AR(1) coefficient is significant in {shares['AR(1)']:.0%} of "
-        f"the sampled windows and the ARMA(1,1) coefficients in {shares['ARMA(1,1)']:.0%}. The second "
+        f"A mean equation changes the number of violations by at most {counts}, and the "
+        "average VaR "
+        f"by at most {change:.1%}. The AR(1) coefficient is significant in "
+        f"{shares['AR(1)']:.0%} of "
+        f"the sampled windows and the ARMA(1,1) coefficients in {shares['ARMA(1,1)']:.0%}. "
+        "The second "
         "share means little: when the two roots nearly cancel, each looks significant and together "
         "they do nothing."
     )
 
 
 def subsamples(chosen: Study, label: str, volatility: Filter) -> dict[str, pd.Series]:
-    """Section 5.1: residuals of three windows, starting on the paper's dates if these are its data."""
+    """Section 5.1: residuals of three windows, on the paper's dates if these are its data."""
     losses, days = chosen.losses[label], chosen.windows[label]
     starts = np.linspace(0, len(losses) - days, 3).astype(int)
     if chosen.on_paper_dates:
@@ -277,7 +281,10 @@ def misses_sentence(card: pd.DataFrame) -> str:
     listing = [
         in_words(f"{titles[m]} ({miss:.1f})" for m, miss in part.items()) for part in (best, worst)
     ]
-    return f"The mean miss, in violations, is smallest for {listing[0]}. It is largest for {listing[1]}."
+    return (
+        f"The mean miss, in violations, is smallest for {listing[0]}. It is largest for "
+        f"{listing[1]}."
+    )
 
 
 def claims(summary: pd.DataFrame) -> list[Claim]:
@@ -293,7 +300,8 @@ def claims(summary: pd.DataFrame) -> list[Claim]:
         sentences.append(
             f"At size {size:.0%}, EWMA POT is rejected in {totals['EWMA POT']} of {tests} tests at "
             f"{levels} and EWMA DHS in {totals['EWMA DHS']}; the fewest among the other models is "
-            f"{others.min()} ({in_words(others.index[others == others.min()])}) and the most {others.max()}."
+            f"{others.min()} ({in_words(others.index[others == others.min()])}) and the most "
+            f"{others.max()}."
         )
     sentences.append(f"A perfect model would average {0.05 * tests:.1f} and {0.1 * tests:.1f}.")
     text = "EWMA POT and EWMA DHS do best: no model is rejected less often at the high levels"

@@ -104,6 +104,6 @@ def listing(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def implied_lengths() -> pd.Series:
-    """Solve each of Giassias's Kupiec ratios for the number of forecasts, given the printed rate."""
+    """Solve each of Giassias's Kupiec ratios and rates for the number of forecasts."""
     t = _wide("giassias").query("lr_uc > 5")  # a small ratio says little about the length
     return t["lr_uc"] / kupiec_ratio(t["failure_rate"], 1.0, t["p"])

@@ -33,11 +33,23 @@ BEE_MIORELLI = dict(zip(bee_miorelli.MODEL_IDS, [
     "garch-t+t", "garch-ged+ged", f"{_EWMA}+normal", f"{_EWMA}+t", f"{_EWMA}+ged", f"garch+{_DHS}",
     f"garch-t+{_DHS}", f"garch-ged+{_DHS}", f"{_EWMA}+{_DHS}", "pot(0.87)", "empirical",
 ], strict=True))  # fmt: skip
-JIMENEZ_MARTIN = dict(zip(jimenez_martin.MODEL_IDS, [
-    "ewma+normal",
-    *(f"ar(1)-{family}-{law}+{law}" for family in ("garch", "gjr") for law in ("normal", "t", "ged")),
-    "ar(1)-garch-skewt+pot(0.9,lower)", f"dpot({2 / 3})", "dpot",
-], strict=False))  # fmt: skip
+JIMENEZ_MARTIN = dict(
+    zip(
+        jimenez_martin.MODEL_IDS,
+        [
+            "ewma+normal",
+            *(
+                f"ar(1)-{family}-{law}+{law}"
+                for family in ("garch", "gjr")
+                for law in ("normal", "t", "ged")
+            ),
+            "ar(1)-garch-skewt+pot(0.9,lower)",
+            f"dpot({2 / 3})",
+            "dpot",
+        ],
+        strict=False,
+    )
+)
 MARINELLI = dict(zip(marinelli.MODEL_IDS, [
     "empirical(inverted_cdf)", "stable", "normal(zero)", "pot(0.9,lower)", "pickands",
     "hill(none,last)", "maxima", "maxima(25)",
@@ -103,7 +115,7 @@ def _is_default(chosen: Study) -> bool:
 
 
 def _later(chosen: Study, design: Design, window: int) -> Study:
-    """Return the paper's own series from one window before the end of its sample, or the reader's."""
+    """Return the paper's series from one window before its sample ends, or the reader's."""
     if not _is_default(chosen):
         return replace(chosen, windows=dict.fromkeys(chosen.markets, min(window, chosen.window)))
     found: dict[str, Market] = {}
@@ -221,7 +233,8 @@ def race_sentence(ranking: pd.DataFrame, models: Mapping[str, str]) -> str:
     firsts = ranking[ranking["rank"] == 1].drop_duplicates("series")
     sizes = kept.groupby("series", sort=False).size()
     return (
-        f"The best model is {in_words(f'{row.model} for {row.series}' for row in firsts.itertuples())}. "
+        "The best model is "
+        f"{in_words(f'{row.model} for {row.series}' for row in firsts.itertuples())}. "
         f"The 90% confidence set keeps {in_words(sizes)} of the {len(models)} models. "
         f"Of those {len(kept)} places, {int(filtered.sum())} go to models with a volatility filter."
     )
@@ -234,7 +247,9 @@ def weight_sentence(power: pd.DataFrame) -> str:
     )
     chance = kupiec["Normal tail"]
     return (
-        "A normal tail in place of a t with five degrees of freedom is among the grossest errors that the papers "
-        f"compare. Kupiec's test catches it {chance[250]:.0%} of the time in 250 days, {chance[1000]:.0%} in 1,000 "
+        "A normal tail in place of a t with five degrees of freedom is among the grossest "
+        "errors that the papers "
+        f"compare. Kupiec's test catches it {chance[250]:.0%} of the time in 250 days, "
+        f"{chance[1000]:.0%} in 1,000 "
         f"and {chance[4000]:.0%} in 4,000."
     )

@@ -1,4 +1,4 @@
-"""Jiménez-Martín, McAleer, Pérez Amaral and Araújo Santos (2013): Basel capital in the crisis."""
+"""Jiménez-Martín et al. (2013): Basel capital before, during and after the crisis."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -40,7 +40,8 @@ def _periods(dates: pd.Index, marks: list[Any]) -> Periods:
     edges = [*dates.searchsorted(pd.to_datetime(marks[:3])), dates.searchsorted(marks[3], "right")]
     if min(np.diff(edges)) < _SHORTEST_PERIOD:
         raise InputError(
-            f"periods must be ascending dates at least {_SHORTEST_PERIOD} trading days apart, inside the data"
+            f"periods must be ascending dates at least {_SHORTEST_PERIOD} trading days apart, "
+            "inside the data"
         )
     names = ["before", "during", "after"]
     return {
@@ -52,7 +53,8 @@ def _usable(losses: pd.Series, window: int) -> pd.Series:
     """Return the days that have a capital charge."""
     if len(losses) < (needed := window + _WARM_UP + 4 * _SHORTEST_PERIOD):
         raise InputError(
-            f"{losses.name!r} is too short: it has {len(losses)} losses and three periods need {needed}"
+            f"{losses.name!r} is too short: it has {len(losses)} losses and three periods need "
+            f"{needed}"
         )
     return losses.iloc[window + _WARM_UP :]
 
@@ -86,7 +88,10 @@ def prepare(
         return chosen.unless(True), _periods(days, [*marks, days[-1]])
     if chosen.on_paper_dates and days[0] <= pd.Timestamp(_DESCRIBED[0]):
         return chosen, _periods(days, _DESCRIBED)
-    note = "The crisis is taken to be the most volatile stretch of the backtest; set periods to choose another."
+    note = (
+        "The crisis is taken to be the most volatile stretch of the backtest; set periods to "
+        "choose another."
+    )
     return replace(chosen, notes=(*chosen.notes, note)), stormiest_periods(losses, chosen.window)
 
 
@@ -152,7 +157,7 @@ def section_4_numbers(chosen: Study, large: pd.DataFrame) -> pd.DataFrame:
 
 
 def charges(forecasts: Forecasts, periods: Periods) -> dict[str, pd.DataFrame]:
-    """Compute each model's daily charge, for a bank whose record is clean when the periods begin."""
+    """Compute each model's daily charge, with a clean record when the periods begin."""
     loss, first = forecasts.wide("loss").iloc[:, 0], periods["before"][0]
     return {str(name): capital_charges(loss, var, first) for name, var in forecasts.wide().items()}
 
@@ -241,7 +246,8 @@ def misses_sentence(card: pd.DataFrame) -> str:
     for variant, rows in charge_misses(card).groupby("variant", sort=False):
         size = rows["miss"].abs()
         sentences.append(
-            f"{str(variant).capitalize()}: {(size <= 0.01).sum()} of the {len(rows)} charges are within 1% "
+            f"{str(variant).capitalize()}: {(size <= 0.01).sum()} of the {len(rows)} charges "
+            "are within 1% "
             f"of the printed ones and {(size <= 0.05).sum()} within 5%."
         )
     far = [
@@ -252,14 +258,17 @@ def misses_sentence(card: pd.DataFrame) -> str:
 
 
 def claims(table: pd.DataFrame) -> list[Claim]:
-    """Judge "the median is robust": never in the red zone, and in the cheapest three in each period."""
+    """Judge "the median is robust": never in red, and always in the cheapest three."""
     found = []
     for variant, rows in table.groupby("variant", sort=False):
         median = rows[rows["model"] == "Median"].set_index("sample")
         ranks, red = ranking(rows), median.at["full", "red_zone_share"]
         places = ranks[ranks["model"] == "Median"].set_index("sample")["capital_charge_rank"]
         suffix = f" ({variant})" if table["variant"].nunique() > 1 else ""
-        text = f"The median is robust to the crisis: never in the red zone, and always among the three cheapest{suffix}"
+        text = (
+            "The median is robust to the crisis: never in the red zone, and always among the "
+            f"three cheapest{suffix}"
+        )
         if red > 0:
             found.append(
                 Claim(text, (False,), f"The median spends {red:.1%} of the days in the red zone.")
@@ -271,8 +280,10 @@ def claims(table: pd.DataFrame) -> list[Claim]:
         periods = ["before", "during", "after"]
         extra = (median["mean_capital_charge"] / winners["mean_capital_charge"] - 1)[periods]
         evidence = (
-            f"The median never enters the red zone. Of the {ranks['model'].nunique()} models that never do, "
-            f"it ranks {in_words(places[periods])} by capital before, during and after the crisis. The "
+            f"The median never enters the red zone. Of the {ranks['model'].nunique()} models "
+            "that never do, "
+            f"it ranks {in_words(places[periods])} by capital before, during and after the "
+            "crisis. The "
             f"cheapest are {in_words(winners.loc[periods, 'model'])}, and the median costs "
             f"{in_words(f'{gap:.1%}' for gap in extra)} more."
         )

@@ -73,7 +73,7 @@ def rolling_moments(losses: pd.Series, window: int) -> dict[str, pd.DataFrame]:
 
 
 def heavy_tail_panels(losses: pd.Series) -> dict[str, tuple]:
-    """Figure 3: Q-Q plots of all losses against a stable law, and of positive ones against an exponential."""
+    """Figure 3: all losses against a stable law, and positive ones against an exponential."""
     fitted = Stable.fit(losses.to_numpy())
     standard = Stable(fitted.alpha, fitted.beta)
     return {
@@ -108,7 +108,7 @@ def look_ahead(forecasts: Forecasts) -> pd.DataFrame:
 
 
 def reconstruct(forecasts: Forecasts, readings: Mapping[str, str]) -> pd.DataFrame:
-    """Backtest the gains, looking ahead in all but the empirical model; `readings` names each model's version."""
+    """Backtest each model's reading on gains, looking ahead in all but the empirical one."""
     gains = forecasts.select(tail="right", model=list(readings.values()))
     honest, ahead = gains.frame, look_ahead(gains)
     empirical = honest["model"] == readings["Empirical"]
@@ -197,7 +197,8 @@ def claims(table: pd.DataFrame) -> list[Claim]:
                 bool(rejected["Stable"] < rejected[["GPD", "Hill", "Pickands"]].min()),
                 sharper > cases / 2,
             ),
-            f"Of {cases} cases, Kupiec's test rejects the stable model in {rejected['Stable']}, {rivals}. "
+            f"Of {cases} cases, Kupiec's test rejects the stable model in {rejected['Stable']}, "
+            f"{rivals}. "
             f"The stable model has a lower quantile score than GPD in {sharper}.",
         ),
         Claim(
@@ -221,7 +222,9 @@ def interval_claim(widths: pd.DataFrame) -> Claim:
         if "Stable" in width:
             parts.append(width.idxmin() == "Stable")
             sentences.append(
-                f"At {percent(float(level))} the median stable interval is {width['Stable']:.0%} of VaR wide; "  # type: ignore[arg-type]
-                f"the tightest of the others is {width.drop('Stable').idxmin()}, at {width.drop('Stable').min():.0%}."
+                f"At {percent(float(level))} the median stable interval is "
+                f"{width['Stable']:.0%} of VaR wide; "
+                f"the tightest of the others is {width.drop('Stable').idxmin()}, at "
+                f"{width.drop('Stable').min():.0%}."
             )
     return Claim("The stable intervals are the tightest", tuple(parts), " ".join(sentences))

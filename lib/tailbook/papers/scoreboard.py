@@ -51,7 +51,7 @@ def data_in_hand(cards: pd.DataFrame) -> pd.DataFrame:
 
 
 def scores(cards: pd.DataFrame) -> pd.DataFrame:
-    """Give each paper, variant and kind of data its cells by verdict and its violation counts' scores."""
+    """Tally the cells and score the counts of each paper, variant and kind of data."""
     keys = ["paper", "variant", "data"]
     return scorecard.tally(cards, keys).merge(scorecard.count_scores(cards, keys), "left", keys)
 

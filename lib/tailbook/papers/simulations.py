@@ -97,9 +97,12 @@ def coverage_sentence(table: pd.DataFrame) -> str:
         for name in ("Stable", "GPD", "Gaussian")
     }
     return (
-        "At the highest level, when the truth is normal, Student t and stable in turn, the stable interval "
-        f"for VaR covers {listing['Stable']} of the time, the GPD interval {listing['GPD']}, and the "
-        f"Gaussian one {listing['Gaussian']}. All of them promise 95%. When the truth is normal, the stable interval "
+        "At the highest level, when the truth is normal, Student t and stable in turn, the "
+        "stable interval "
+        f"for VaR covers {listing['Stable']} of the time, the GPD interval {listing['GPD']}, "
+        "and the "
+        f"Gaussian one {listing['Gaussian']}. All of them promise 95%. When the truth is "
+        "normal, the stable interval "
         f"exists in only {1 - undefined:.0%} of the samples."
     )
 
@@ -121,7 +124,7 @@ def _records(model: str, loss: np.ndarray, sigma: np.ndarray, level: float) -> l
 
 
 def real_sizes(days: int, level: float, paths: int, draws: int, seed: int = 0) -> pd.DataFrame:
-    """Measure how often each test rejects a right model at 5%, among the paths where it can be run."""
+    """Measure how often each test rejects a right model at 5%, where it can be run."""
     records = _records("True", *simulate_garch(days, paths, seed=seed), level)
     rows = []
     for entry in TESTS.values():
@@ -160,7 +163,9 @@ def power_study(
                 [quantile_score(d.loss, d.var, level).mean() for d in r]
                 for r in (right[:paths], records)
             ]
-            rows.append((model, "Ranking by quantile score", days, np.less(*scores).mean()))
+            rows.append(
+                (model, "Ranking by quantile score", days, np.less(scores[0], scores[1]).mean())
+            )
     return pd.DataFrame(rows, columns=["wrong_model", "test", "days", "power"])
 
 

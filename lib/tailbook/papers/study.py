@@ -23,7 +23,7 @@ _USUAL_DAYS = 5000
 
 @dataclass(frozen=True)
 class Design:
-    """A paper's data. `dates` gives the first and last loss; `stand_ins` replaces what is absent."""
+    """A paper's data: the dates of its first and last loss, and stand-ins for what is absent."""
 
     ids: Sequence[str]
     dates: tuple[str, str | None]
@@ -180,7 +180,8 @@ def absence_notes(absent: Sequence[str]) -> tuple[str, ...]:
     private = [f"{title_of(i)} ({i}.csv)" for i in absent if i not in offered]
     notes = [
         f"`make data` (or `tailbook data fetch`) would add {listed(fetchable, 40)}.",
-        f"There is no public copy of {listed(private, 20)}. Put yours in the data folder to add them.",
+        f"There is no public copy of {listed(private, 20)}. Put yours in the data folder to "
+        "add them.",
     ]
     return tuple(note for note, names in zip(notes, (fetchable, private), strict=True) if names)
 
@@ -200,7 +201,8 @@ def _from_file(data: Any, series: Any, read_options: Any, most: int) -> tuple[li
     if len(names) > most and (most == 1 or not wanted):
         raise InputError(
             f"{source} has {len(names)} series ({listed(names)}) and this chapter takes "
-            f"{'one' if most == 1 else f'up to {most} unless they are named'}. {settle('column', 'NAME')}"
+            f"{'one' if most == 1 else f'up to {most} unless they are named'}. "
+            f"{settle('column', 'NAME')}"
         )
     markets = []
     for name, (_, values) in zip(names, reading.values.items(), strict=True):

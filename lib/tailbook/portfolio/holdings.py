@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from tailbook.errors import InputError, check_choice, listed
 
-Weights = str | Sequence[float] | Mapping[str, float] | pd.Series
+Weights: TypeAlias = str | Sequence[float] | Mapping[str, float] | pd.Series
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Models and series to out-of-sample forecasts: the only place that knows about time order."""
 
-from tailbook.rolling.combine import combine
+from tailbook.rolling.combinations import combine
 from tailbook.rolling.engine import roll, roll_portfolio
 from tailbook.rolling.forecasts import Forecasts
 from tailbook.rolling.models import Model

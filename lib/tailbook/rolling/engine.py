@@ -158,7 +158,8 @@ def roll_portfolio(
 
 
 def _collect(jobs: list, models: list[str], failures: dict[str, str], where: tuple) -> Forecasts:
-    runs, parameters, crash = [], {}, None
+    runs, crash = [], None
+    parameters: dict = {}
     for job, result in zip(jobs, run_jobs(jobs, *where), strict=True):
         if isinstance(result, Exception):
             crash = result
@@ -178,7 +179,7 @@ def _collect(jobs: list, models: list[str], failures: dict[str, str], where: tup
 
 def _levels(levels: float | Iterable[float]) -> list[float]:
     given = levels if isinstance(levels, Iterable) and not isinstance(levels, str) else [levels]
-    if not (chosen := sorted({check_level(level) for level in given})):  # type: ignore[arg-type]
+    if not (chosen := sorted({check_level(level) for level in given})):
         raise InputError("no level was given")
     return chosen
 

@@ -75,7 +75,7 @@ class Forecasts:
         return self._parameters[series, model].copy(deep=False)
 
     def select(self, start: Any = None, end: Any = None, **keys: Any) -> "Forecasts":
-        """Keep a period, and one or several values of ``series``, ``model``, ``tail``, ``level``."""
+        """Keep a period, and given values of ``series``, ``model``, ``tail`` and ``level``."""
         frame, next_day = self._frame, self._next_day
         for key, wanted in keys.items():
             check_choice("key", key, KEYS)

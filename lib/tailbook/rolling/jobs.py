@@ -131,7 +131,8 @@ class PortfolioJob:
         realised = np.einsum("pi,it->pt", weights, values[:, self.first :])
         realised = np.pad(realised, [(0, 0), (0, 1)], constant_values=np.nan)
         ledger = Ledger(self.assets.index[self.first :], self.levels, None)
-        days, states = self.first + np.arange(self.size), {}  # type: ignore[var-annotated]
+        days = self.first + np.arange(self.size)
+        states: dict = {}
         for span in _spans(self.size, window * len(values), tick):
             block = AssetWindows(windows[span], weights, days[span], states)
             for model_name, model in self.models.items():

@@ -137,10 +137,11 @@ class Stable(Law):
         var, es = q - _shift(alpha, beta), moment / (1 - level) - _shift(alpha, beta)  # S0
         by_var, by_es = [], []
         # At a fixed x, dVaR = dP(X > x) / f and dES = dE[(X - x)+] / (1 - level).
-        for da, db in [
+        moves: list[tuple[Any, Any]] = [
             (np.where(alpha > 1.5, -step, step), 0),
             (0, np.where(beta > 0, -step, step)),
-        ]:
+        ]
+        for da, db in moves:
             x = var + _shift(alpha + da, beta + db)
             _, _, moved, moved_moment = _standard(x, alpha + da, beta + db)
             by_var.append((moved - beyond) / (da + db) / np.exp(log_density))

@@ -65,7 +65,7 @@ def _is_among(u: Array, known: Array) -> bool:
 def climb(
     u: Array, y: Array, at: Layout, box: Box, work: Workspace, known: Array
 ) -> tuple[float, float, int]:
-    """Move `u` to a local maximum, where `work` is left; return its value, the start's and a status.
+    """Move `u` and `work` to a local maximum; return its value, the start's and a status.
 
     The value is minus infinity if the search heads for one of the `known` optima.
     """

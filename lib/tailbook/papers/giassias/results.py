@@ -103,16 +103,24 @@ def practitioner(forecasts: Forecasts, table: pd.DataFrame, funds: Funds) -> pd.
         found = frame.loc[best.series, best.model, best.level]
         amounts = -found[["loss", "var"]].to_numpy(float)
         profit, var = amounts if funds.study.in_currency else _FUND * np.expm1(amounts)
-        rows.append({
-            "series": best.series, "tail": "left", "level": best.level, "day": found["date"], "best_model": best.model,
-            "profit_loss_eur": round(profit), "var_eur": round(var),
-            "value_2006_08_22_eur": _FUND, "value_2006_08_23_eur": _FUND + round(profit),
-        })  # fmt: skip
+        rows.append(
+            {
+                "series": best.series,
+                "tail": "left",
+                "level": best.level,
+                "day": found["date"],
+                "best_model": best.model,
+                "profit_loss_eur": round(profit),
+                "var_eur": round(var),
+                "value_2006_08_22_eur": _FUND,
+                "value_2006_08_23_eur": _FUND + round(profit),
+            }
+        )
     return pd.DataFrame(rows).sort_values("level", kind="stable")
 
 
 def correlations(forecasts: Forecasts, label: str, funds: Funds) -> pd.DataFrame:
-    """Return the average correlation forecast between members, through 1999 on the thesis's dates."""
+    """Return the members' average correlation forecast; on the thesis's dates, up to 1999."""
     both = {
         name: forecasts.parameters(label, name)["correlation"] for name in ("DCC-GARCH", "CC-GARCH")
     }
@@ -137,8 +145,10 @@ def agreement(card: pd.DataFrame) -> str:
     ours, theirs = (rows[name].astype(float) < 0.05 for name in ("replicated", "published"))
     chance = ours.mean() * theirs.mean() + (1 - ours.mean()) * (1 - theirs.mean())
     return (
-        f"{(ours == theirs).sum()} of the {len(rows)} conditional-coverage decisions ({(ours == theirs).mean():.0%}) "
-        f"agree with the printed ones. We reject {ours.mean():.0%} of the models and the thesis {theirs.mean():.0%}, "
+        f"{(ours == theirs).sum()} of the {len(rows)} conditional-coverage decisions "
+        f"({(ours == theirs).mean():.0%}) "
+        f"agree with the printed ones. We reject {ours.mean():.0%} of the models and the thesis "
+        f"{theirs.mean():.0%}, "
         f"so decisions made at random at those rates would agree {chance:.0%} of the time."
     )
 
@@ -151,8 +161,10 @@ def _best_claim(table: pd.DataFrame) -> Claim:
         parts += [bool(passes[name] >= max(others.max(), 1)) for name in ("FHS", "EVT")]
         rivals = f" ({in_words(others.index[others == others.max()])})" if others.max() else ""
         sentences.append(
-            f"At {percent(level)}, FHS passes all three tests in {passes['FHS']} of {rows['series'].nunique()} "  # type: ignore[arg-type]
-            f"portfolios and EVT in {passes['EVT']}; the most for any other model is {others.max()}{rivals}."
+            f"At {percent(level)}, FHS passes all three tests in {passes['FHS']} of "
+            f"{rows['series'].nunique()} "
+            f"portfolios and EVT in {passes['EVT']}; the most for any other model is "
+            f"{others.max()}{rivals}."
         )
     return Claim("FHS and EVT are best, above all at 99%", tuple(parts), " ".join(sentences))
 
@@ -213,4 +225,7 @@ def weights_sentence(table: pd.DataFrame) -> str:
     ]
     same = (other["passes"].to_numpy() == table[table["reported"]]["passes"].to_numpy()).mean()
     outcome = f"these verdicts change: {'; '.join(changes)}" if changes else "no verdict changes"
-    return f"With {other['weights'].iloc[0]} weights, {outcome}. The two weightings agree on {same:.0%} of the pass-or-fail decisions."
+    return (
+        f"With {other['weights'].iloc[0]} weights, {outcome}. The two weightings agree on "
+        f"{same:.0%} of the pass-or-fail decisions."
+    )

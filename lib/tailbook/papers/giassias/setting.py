@@ -196,7 +196,8 @@ def _portfolio(chosen: Study, members: list[str], weights: Any, on_weekdays: boo
     if len(held.assets) < chosen.window + FEWEST_FORECASTS:
         needed = chosen.window + FEWEST_FORECASTS
         raise InputError(
-            f"the common period of the assets is too short: {len(held.assets)} days, and {needed} are needed"
+            f"the common period of the assets is too short: {len(held.assets)} days, and "
+            f"{needed} are needed"
         )
     return held
 

@@ -26,8 +26,27 @@ from tailbook.papers.ozturk.estimates import (
 from tailbook.papers.ozturk.setting import crisis_periods, prepare, printed, samples
 
 __all__ = [
-    "backtests", "best_methods", "choose_filters", "claims", "crisis_periods", "criteria_curves",
-    "data_table", "estimates", "gpd_table", "headed", "misses_sentence", "preliminary", "prepare",
-    "printed", "reading_scores", "readings", "samples", "scorecard", "search", "search_table", "variants",
+    "backtests",
+    "best_methods",
+    "choose_filters",
+    "claims",
+    "crisis_periods",
+    "criteria_curves",
+    "data_table",
+    "estimates",
+    "gpd_table",
+    "headed",
+    "misses_sentence",
+    "nearest_window",
+    "preliminary",
+    "prepare",
+    "printed",
+    "reading_scores",
+    "readings",
+    "samples",
+    "scorecard",
+    "search",
+    "search_table",
+    "variants",
     "warm_against_cold",
-]  # fmt: skip
+]

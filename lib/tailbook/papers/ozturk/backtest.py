@@ -172,7 +172,8 @@ def claims(table: pd.DataFrame) -> list[Claim]:
         parts.append(bool(wins["DGPD"] > others.max()) == (sample == "full"))
         rivals = in_words(others.index[others == others.max()])
         sentences.append(
-            f"{words}, DGPD wins {wins['DGPD']} of {wins.sum()} cases, and the most that another method wins is {others.max()} ({rivals})."
+            f"{words}, DGPD wins {wins['DGPD']} of {wins.sum()} cases, and the most that "
+            f"another method wins is {others.max()} ({rivals})."
         )
     return [
         Claim(

@@ -178,7 +178,8 @@ def nearest_window(cells: Printed, table: pd.DataFrame, model: Garch, tail: Pot)
     misses = np.abs(ours - theirs.to_numpy(float)[:, :, None]).mean(axis=(0, 1))
     best = int(misses.argmin())
     return (
-        f"On the first window, the thresholds, shapes and scales miss the printed Table 4.6 by {misses[0]:.3f} "
+        "On the first window, the thresholds, shapes and scales miss the printed Table 4.6 by "
+        f"{misses[0]:.3f} "
         f"on average. Of every fifth window, the nearest starts on day {5 * best + 1:,}, in "
         f"{losses.index[5 * best]:%B %Y}, and misses by {misses[best]:.3f}."
     )
@@ -198,9 +199,15 @@ def warm_against_cold(
         ]
         gains = pd.Series(rolled[days] - [fit.parameters["loglik"][0] for fit in cold])
         change = pd.Series(sigma[days] / [fit.volatility[0] for fit in cold] - 1).abs()
-        rows.append({
-            "series": label, "windows": len(days), "warm_higher": int((gains > 0.01).sum()),
-            "cold_higher": int((gains < -0.01).sum()), "warm_lead_at_most": round(max(gains.max(), 0), 2),
-            "cold_lead_at_most": round(max(-gains.min(), 0), 2), "largest_volatility_gap": f"{change.max():.1%}",
-        })  # fmt: skip
+        rows.append(
+            {
+                "series": label,
+                "windows": len(days),
+                "warm_higher": int((gains > 0.01).sum()),
+                "cold_higher": int((gains < -0.01).sum()),
+                "warm_lead_at_most": round(max(gains.max(), 0), 2),
+                "cold_lead_at_most": round(max(-gains.min(), 0), 2),
+                "largest_volatility_gap": f"{change.max():.1%}",
+            }
+        )
     return pd.DataFrame(rows)

@@ -68,7 +68,8 @@ def crisis_periods(chosen: Study, crisis: Any = None) -> dict[str, pd.Index]:
             periods[label] = tested[given[0] : given[-1]].index
             if len(given) != 2 or len(periods[label]) < _SHORTEST_CRISIS:
                 raise InputError(
-                    f"crisis takes a first and a last date, with {_SHORTEST_CRISIS} days of the backtest "
+                    f"crisis takes a first and a last date, with {_SHORTEST_CRISIS} days of the "
+                    "backtest "
                     f"between them; that of {label!r} starts on {tested.index[0]:%Y-%m-%d}"
                 )
         elif chosen.on_paper_dates:
