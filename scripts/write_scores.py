@@ -35,7 +35,7 @@ def scores(results: Path) -> str:
     return "\n\n".join([
         "### Violation counts", markdown(counts),
         "Marinelli et al.'s rows include the block-maxima table, which nothing matches. In their\n"
-        f"Table 2 alone, {len(close)} of {len(table_2) // 2} reconstructed counts are exact " "or close.",
+        f"Table 2 alone, {len(close)} of {len(table_2) // 2} reconstructed counts " "are exact " "or close.",
         "### Papers that print no counts",
         "Jiménez-Martín et al. " + jimenez_martin.misses_sentence(papers["Jiménez-Martín et al."]),
         "Giassias, on proxies. " + giassias.agreement(papers["Giassias"]),

@@ -1,5 +1,6 @@
 """The `tailbook` command."""
 
+import io
 import os
 import signal
 import sys
@@ -14,6 +15,8 @@ from tailbook.errors import InputError
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 2 for bad input, 1 for any other failure."""
     arguments = build_parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # the terminal may lack a letter of some name
+        sys.stdout.reconfigure(errors="backslashreplace")
     module, _, function = arguments.handler.partition(".")
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that we clean up
     try:

@@ -37,6 +37,10 @@ def pick_series(table: Table, wanted: Sequence[str], notes: list[str]) -> list[P
     fields = [name for name in asked if name not in assets]
     chosen = [c for name in fields for c in table.columns if c.name == name]
     chosen = chosen or _default_columns(numeric)
+    if len(chosen) > 1 or not (wanted or words.stated_kind(chosen[0].name)):
+        unused = [c.name for c in table.columns if not c.is_numeric and c is not ticker]
+        if unused := [name for name in unused if not name.startswith("column ")]:
+            notes.append(f"left out, being mostly empty or text: {listed(unused)}")
     several_fields = len({c.name for c in chosen}) > 1
     groups = pd.Series(labels).groupby(labels).indices if ticker else {}
     picked = []
