@@ -32,15 +32,17 @@ def scores(results: Path) -> str:
         counts[name] = counts[name].map("{:.1%}".format)
     table_2 = scorecard.counts(papers["Marinelli et al."]).query("table == '2'")
     close = table_2.query("variant == 'reconstructed' and verdict != 'differs'")
+    verdicts = scoreboard.gather(results, "verdicts.csv").drop(columns="evidence")
     return "\n\n".join([
         "### Violation counts", markdown(counts),
         "Marinelli et al.'s rows include the block-maxima table, which nothing matches. In their\n"
-        f"Table 2 alone, {len(close)} of {len(table_2) // 2} reconstructed counts " "are exact " "or close.",
+        f"Table 2 alone, {len(close)} of {len(table_2) // 2} "
+        "reconstructed counts are exact or close.",
         "### Papers that print no counts",
         "Jiménez-Martín et al. " + jimenez_martin.misses_sentence(papers["Jiménez-Martín et al."]),
         "Giassias, on proxies. " + giassias.agreement(papers["Giassias"]),
         "### Every printed cell", markdown(scorecard.tally(cards, keys)),
-        "### Verdicts", markdown(scoreboard.gather(results, "verdicts.csv").drop(columns="evidence")),
+        "### Verdicts", markdown(verdicts),
     ])  # fmt: skip
 
 

@@ -157,6 +157,16 @@ def test_verdicts_follow_the_results():
     )
 
 
+@pytest.mark.parametrize("p", [0.0, 0.5])
+def test_a_contrast_fails_when_both_sides_are_alike(p):
+    keys = [list(giassias.setting.MODEL_IDS), [0.95, 0.99], ["Developed", "Emerging"]]
+    table = pd.MultiIndex.from_product(keys, names=["model", "level", "kind"]).to_frame(index=False)
+    table = table.assign(
+        series=table["kind"], p_uc=p, p_ind=p, passes=p > 0, selected=False, reported=True
+    )
+    assert {claim.verdict for claim in giassias.claims(table)} == {"does not hold"}
+
+
 def test_errata_are_found_by_recomputing():
     cells = errata.recomputed("marinelli").query("not agrees and series == 'pooled'")
     assert cells[["printed", "recomputed"]].to_numpy().tolist() == [

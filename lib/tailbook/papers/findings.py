@@ -203,7 +203,7 @@ def _giassias(chosen: Study) -> tuple[str, list[Claim]]:
     forecasts = roll_portfolio(held, models, start="2006-09-01" if _is_default(chosen) else None)
     days = forecasts.frame["date"]
     about = f"{in_words(held)}; forecasts from {days.min():%B %Y} to {days.max():%B %Y}."
-    return about, giassias.claims(giassias.selection(forecasts, funds))[:2]
+    return about, giassias.claims(giassias.selection(forecasts, funds))
 
 
 PAPERS: dict[str, Callable[[Study], tuple[str, list[Claim]]]] = {

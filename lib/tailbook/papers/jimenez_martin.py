@@ -156,15 +156,17 @@ def section_4_numbers(chosen: Study, large: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame([row])
 
 
-def charges(forecasts: Forecasts, periods: Periods) -> dict[str, pd.DataFrame]:
-    """Compute each model's daily charge, with a clean record when the periods begin."""
-    loss, first = forecasts.wide("loss").iloc[:, 0], periods["before"][0]
-    return {str(name): capital_charges(loss, var, first) for name, var in forecasts.wide().items()}
+def charges(forecasts: Forecasts, count_from: Any = None) -> dict[str, pd.DataFrame]:
+    """Compute each model's daily charge."""
+    loss = forecasts.wide("loss").iloc[:, 0]
+    return {
+        str(name): capital_charges(loss, var, count_from) for name, var in forecasts.wide().items()
+    }
 
 
 def table_3(forecasts: Forecasts, periods: Periods, variant: str = "described") -> pd.DataFrame:
-    """Table 3: capital and backtests for each model, in each period and over all three."""
-    daily = charges(forecasts, periods)
+    """Table 3: capital and backtests by period. The reconstruction starts with a clean record."""
+    daily = charges(forecasts, periods["before"][0] if variant == "reconstructed" else None)
     spans = periods | {"full": (periods["before"][0], periods["after"][1])}
     tables = []
     for name, (first, last) in spans.items():
@@ -211,7 +213,9 @@ def t_readings(models: Mapping[str, Model], losses: pd.Series) -> pd.DataFrame:
         "unscaled, 1,900 days": (unscaled, 1900),
     }
     return pd.concat(
-        table_3(roll(losses, chosen, days, LEVEL, start="2007-09-01"), periods).assign(reading=name)
+        table_3(
+            roll(losses, chosen, days, LEVEL, start="2007-09-01"), periods, "reconstructed"
+        ).assign(reading=name)
         for name, (chosen, days) in readings.items()
     ).reset_index(drop=True)
 
@@ -230,7 +234,11 @@ def scorecard(cells: Printed, table: pd.DataFrame, others: list[pd.DataFrame]) -
     best = ranks[ranks["capital_charge_rank"] == 1].rename(columns={"model": "best_model"})
     best = best[["variant", "series", "sample", "tail", "level", "best_model"]]
     reason = "our model has too few violations in the period for this test"
-    return cells.scorecard([table, ranks, best, *others], {"p_mm": reason, "p_caviar": reason})
+    return cells.scorecard(
+        [table, ranks, best, *others],
+        dict.fromkeys(["p_mm", "p_caviar"], reason)
+        | dict.fromkeys(["start_date", "end_date"], "a setting, not a result"),
+    )
 
 
 def charge_misses(card: pd.DataFrame) -> pd.DataFrame:
@@ -271,7 +279,12 @@ def claims(table: pd.DataFrame) -> list[Claim]:
         )
         if red > 0:
             found.append(
-                Claim(text, (False,), f"The median spends {red:.1%} of the days in the red zone.")
+                Claim(
+                    text,
+                    (False,),
+                    f"The median spends {red:.1%} of the days in the red zone, and "
+                    f"{median.at['during', 'red_zone_share']:.1%} of those in the crisis.",
+                )
             )
             continue
         winners = (
@@ -287,7 +300,5 @@ def claims(table: pd.DataFrame) -> list[Claim]:
             f"cheapest are {in_words(winners.loc[periods, 'model'])}, and the median costs "
             f"{in_words(f'{gap:.1%}' for gap in extra)} more."
         )
-        found.append(
-            Claim(text, (True, *(bool(place <= 3) for place in places[periods])), evidence)
-        )
+        found.append(Claim(text, tuple(bool(place <= 3) for place in places[periods]), evidence))
     return found

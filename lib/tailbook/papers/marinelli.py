@@ -188,18 +188,16 @@ def claims(table: pd.DataFrame) -> list[Claim]:
         int((score["Stable"] < score["GPD"]).sum()),
         int((gap["GPD"] < gap["Stable"]).sum()),
     )
-    rivals = in_words(f"{name} in {rejected[name]}" for name in ("GPD", "Hill", "Pickands"))
+    others = in_words(f"{name} in {rejected[name]}" for name in ("GPD", "Hill", "Pickands"))
     maxima = in_words(f"{name.lower()} days in {rejected[name]}" for name in MAXIMA)
+    stable, best_maxima = rejected["Stable"], rejected[MAXIMA].min()
     return [
         Claim(
             "Stable laws beat extreme value theory for VaR",
-            (
-                bool(rejected["Stable"] < rejected[["GPD", "Hill", "Pickands"]].min()),
-                sharper > cases / 2,
-            ),
-            f"Of {cases} cases, Kupiec's test rejects the stable model in {rejected['Stable']}, "
-            f"{rivals}. "
-            f"The stable model has a lower quantile score than GPD in {sharper}.",
+            (bool(stable < rejected["GPD"]), bool(stable < best_maxima)),
+            f"Of {cases} cases, Kupiec's test rejects the stable model in {stable}, {others}, and "
+            f"the better block-maxima model in {best_maxima}. The stable model has a lower "
+            f"quantile score than GPD in {sharper}.",
         ),
         Claim(
             "Peaks over a threshold is better than the stable law for ES",
@@ -208,8 +206,8 @@ def claims(table: pd.DataFrame) -> list[Claim]:
         ),
         Claim(
             "Block maxima fail",
-            tuple(bool(rejected[name] > cases / 2) for name in MAXIMA),
-            f"Of {cases} cases, Kupiec's test rejects {maxima}; failing would mean most of them.",
+            (bool(best_maxima > max(stable, rejected["GPD"])), bool(best_maxima > cases / 2)),
+            f"Of {cases} cases, Kupiec's test rejects {maxima}.",
         ),
     ]
 

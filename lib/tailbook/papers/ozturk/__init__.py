@@ -8,6 +8,7 @@ from tailbook.papers.ozturk.backtest import (
     misses_sentence,
     reading_scores,
     readings,
+    rule_sentence,
     scorecard,
     variants,
 )
@@ -43,6 +44,7 @@ __all__ = [
     "printed",
     "reading_scores",
     "readings",
+    "rule_sentence",
     "samples",
     "scorecard",
     "search",

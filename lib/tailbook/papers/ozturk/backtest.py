@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from tailbook._compile import Array
 from tailbook.backtests import mcneil_frey, summarise
@@ -53,12 +54,16 @@ def headed(table: pd.DataFrame, sample: str) -> pd.DataFrame:
 
 
 def best_methods(table: pd.DataFrame) -> pd.DataFrame:
-    """Tables 4.7 and 4.9: pass all three tests; then the least LR, nearest count and lowest VaR."""
+    """Tables 4.7 and 4.9: pass all three tests; then the least LR, nearest count and lowest VaR.
+
+    The LR is that of conditional coverage; the reconstruction looks at Kupiec's first.
+    """
     ranked = table.assign(
         fails=(table[["p_uc", "p_ind", "p_cc"]] < 0.05).any(axis=1),
+        count=table["lr_uc"].round(9) * (table.get("variant") == "reconstructed"),
         ratio=table["lr_cc"].round(9),
         distance=(table["violations"] - table["expected"]).abs(),
-    ).sort_values(["fails", "ratio", "distance", "mean_var"], kind="stable")
+    ).sort_values(["fails", "count", "ratio", "distance", "mean_var"], kind="stable")
     keys = [key for key in ["variant", *_CASE] if key in table]
     best = ranked.drop_duplicates(keys).index
     first = (
@@ -105,7 +110,7 @@ def readings(chosen: Study, forecasts: Forecasts, crises: Mapping[str, pd.Index]
 
 
 def variants(table: pd.DataFrame, tried: pd.DataFrame) -> pd.DataFrame:
-    """Stack the described results and the reconstruction, whose one change is EWMA's mean."""
+    """Stack the described results and the reconstruction, in which EWMA has a mean."""
     changed = pd.concat([table[table["model"] != "EWMA"], tried[tried["reading"] == _WEIGHTED]])
     return pd.concat(
         [table.assign(variant="described"), changed.assign(variant="reconstructed")],
@@ -139,6 +144,27 @@ def scorecard(
     return cells.scorecard([both, best_methods(both), gpd, gpd.drop(columns="level"), *others])
 
 
+def rule_sentence(cells: Printed, table: pd.DataFrame) -> str:
+    """Apply both rules for the winner to the thesis's own printed statistics."""
+    numbers = ["lr_uc", "lr_ind", "lr_cc", "violations", "mean_var"]
+    theirs = cells.beside(table)[numbers].apply(pd.to_numeric, errors="coerce")
+    p = {
+        f"p_{t}": special.chdtrc(d, theirs[f"lr_{t}"])
+        for t, d in [("uc", 1), ("ind", 1), ("cc", 2)]
+    }
+    rows, hits = table.assign(**theirs, **p).dropna(subset=numbers), []
+    if rows.empty:
+        return ""
+    for variant in ("described", "reconstructed"):
+        best = best_methods(rows.assign(variant=variant))
+        hits.append(int((cells.beside(best)["best_model"] == best["best_model"]).sum()))
+    return (
+        "Applied to the thesis's own appendix tables, ranking by the sum of the two ratios gives "
+        f"{hits[0]} of its {len(best)} printed winners, and ranking by the coverage ratio first "
+        f"gives {hits[1]}."
+    )
+
+
 def misses_sentence(card: pd.DataFrame) -> str:
     """Say how the counts fare in each market, and how the other tables do."""
     rows = card[(card["variant"] == "described") & (card["verdict"] != "not computed")]
@@ -159,24 +185,25 @@ def misses_sentence(card: pd.DataFrame) -> str:
     )
 
 
-def claims(table: pd.DataFrame) -> list[Claim]:
-    """Judge "dynamic GPD is best overall, but not in the crisis" by the count of wins."""
-    best, parts, sentences = best_methods(table), [], []
+def _claim(best: pd.DataFrame, suffix: str) -> Claim:
+    leads, sentences = [], []
     for sample, words in [("full", "Over the full sample"), ("crisis", "In the crisis")]:
-        wins = (
-            best[best["sample"] == sample]["best_model"]
-            .value_counts()
-            .reindex(list(MODEL_IDS), fill_value=0)
-        )
+        wins = best[best["sample"] == sample]["best_model"].value_counts()
+        wins = wins.reindex(list(MODEL_IDS), fill_value=0)
         others = wins.drop("DGPD")
-        parts.append(bool(wins["DGPD"] > others.max()) == (sample == "full"))
+        leads.append(bool(wins["DGPD"] > others.max()))
         rivals = in_words(others.index[others == others.max()])
         sentences.append(
             f"{words}, DGPD wins {wins['DGPD']} of {wins.sum()} cases, and the most that "
             f"another method wins is {others.max()} ({rivals})."
         )
-    return [
-        Claim(
-            "Dynamic GPD is best overall, but not in the crisis", tuple(parts), " ".join(sentences)
-        )
-    ]
+    text = f"Dynamic GPD is best overall, but not in the crisis{suffix}"
+    return Claim(text, (leads[0], leads[0] and not leads[1]), " ".join(sentences))
+
+
+def claims(table: pd.DataFrame) -> list[Claim]:
+    """Judge the claim by the count of wins, for each variant that the table has."""
+    best = best_methods(table)
+    if "variant" not in best:
+        return [_claim(best, "")]
+    return [_claim(rows, f" ({variant})") for variant, rows in best.groupby("variant")]
