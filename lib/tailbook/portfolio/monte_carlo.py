@@ -100,7 +100,7 @@ class MonteCarlo(PortfolioModel):
         mixtures, flags = self._mixtures(losses) if self.mixture else (None, 0)
         sizes = np.empty((len(block.weights), count, (self.draws + 1) // 2))
         for row, day in enumerate(block.days):
-            random = np.random.default_rng([self.seed, day])
+            random = np.random.Generator(np.random.SFC64([self.seed, int(day)]))
             shocks = random.standard_normal((assets, sizes.shape[2]))
             if mixtures is not None:
                 p, first, second = mixtures[row].T[:, :, None]

@@ -80,6 +80,11 @@ def climb(
     for _ in range(_ITERATIONS):
         if fresh:
             gradient, hessian = derivatives(theta, len(y), at, work, kink, False)
+            for i in range(at.beta, at.shape - 1):
+                # The second lag holds all the persistence, so the first's share has no effect.
+                # Point it where any that is given up should go: to the first lag, or to neither.
+                if u[i + 1] >= 1:
+                    u[i] = 1.0 if gradient[i] > 0 else 0.0
             gradient, hessian = to_box_derivatives(u, at, gradient, hessian)
         trial, gain, damping = newton_step(u, gradient, hessian, box.lower, box.upper, damping)
         if not gain > (1e-7 if kink else 1e-9):
