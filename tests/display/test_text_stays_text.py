@@ -1,4 +1,5 @@
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -7,6 +8,7 @@ from helpers import simulated
 from tailbook._text import write_csv
 from tailbook.book import page as page_module
 from tailbook.display import timelines
+from tailbook.display.tables import html_table
 
 HOSTILE = ["<script>alert(1)</script>", r"$\frac{$", "=1+1", "../../up", "*bold* [a](b)"]
 
@@ -38,3 +40,11 @@ def test_formulas_are_defused_in_headers_and_cells_but_numbers_are_not():
     text = io.StringIO()
     write_csv(pd.DataFrame({"@x": pd.Categorical(["-cmd", "-0.5", "+A1"])}), text)
     assert text.getvalue().split() == ["'@x", "'-cmd", "-0.5", "'+A1"]
+
+
+def test_columns_that_share_a_title_stay_side_by_side():
+    frame = pd.DataFrame({"model": ["HS"], "lr_uc": 1.0, "p_uc": 0.3, "lr_cc": 2.0, "p_cc": 0.4})
+    printed = pd.DataFrame("", frame.index, frame.columns)
+    html = html_table(frame, printed, ["model"], [], list(frame.columns[1:]))
+    assert re.findall("<td>(.*?)</td>", html) == ["1", "0.300", "2", "0.400"]
+    assert html.count("<tr>") == 2

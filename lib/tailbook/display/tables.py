@@ -88,13 +88,15 @@ def html_table(
     cells: dict[tuple, dict[tuple, str]] = {}
     heads: dict[tuple, None] = {}
     formatted = {name: _cells(name, frame[name], printed[name]) for name in values}
+    # Trailing spaces do not show, and keep apart columns that share a title.
+    titles = {name: _title(name, values) + " " * i for i, name in enumerate(values)}
     for i, record in enumerate(frame[[*rows, *across]].to_numpy(object)):
         labels = [
             value_label(key, value) for key, value in zip([*rows, *across], record, strict=True)
         ]
         side, top = tuple(labels[: len(rows)]), tuple(labels[len(rows) :])
         for name in values:
-            label = () if across and len(values) == 1 else (_title(name, values),)
+            label = () if across and len(values) == 1 else (titles[name],)
             line, head = (side + label, top) if transpose else (side, top + label)
             while head in cells.get(line, {}):  # rows that share their labels each keep a line
                 line = (*line[:-1], line[-1] + " ")
@@ -121,13 +123,13 @@ def _header(corner: list[str], order: list[tuple], wordy: set[tuple]) -> str:
             kind = "words" if prefix in wordy else "" if last else "span"
             line += (
                 f'<th scope="col" class="{kind}" colspan="{len(list(group))}">'
-                f"{escape(prefix[-1])}</th>"
+                f"{escape(prefix[-1].rstrip())}</th>"
             )
         lines.append(f"<tr>{line}</tr>")
     return "".join(lines)
 
 
-def _trimmed(labels: tuple) -> list[str]:
+def _trimmed(labels: Sequence[str]) -> list[str]:
     return [label.rstrip() for label in labels]
 
 
@@ -138,7 +140,9 @@ def _body(cells: dict[tuple, dict[tuple, str]], order: list[tuple]) -> str:
             name * (_trimmed(side[: d + 1]) != _trimmed(previous[: d + 1]))
             for d, name in enumerate(side)
         ]
-        start = "".join(f'<th scope="row" class="words">{escape(name)}</th>' for name in names)
+        start = "".join(
+            f'<th scope="row" class="words">{escape(name)}</th>' for name in _trimmed(names)
+        )
         lines.append(f"<tr>{start}{''.join(line.get(head, '<td></td>') for head in order)}</tr>")
         previous = side
     return "".join(lines)
