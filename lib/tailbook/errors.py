@@ -16,6 +16,13 @@ def check_level(level: float) -> float:
     return float(level)
 
 
+def check_var_level(level: float) -> float:
+    """Return a level to forecast at, or raise if it looks like a tail probability."""
+    if check_level(level) < 0.5:
+        raise InputError(f"level {level:g} is below one half: write {1 - level:g} for that tail")
+    return float(level)
+
+
 def check_choice(what: str, value: object, choices: Iterable[object]) -> None:
     """Raise unless `value` is one of `choices`, suggesting the nearest spelling."""
     known = list(choices)

@@ -4,12 +4,12 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import signal, special
 
 from tailbook._compile import Array, compiled
 from tailbook._newton import newton_step, next_damping
 from tailbook.backtests.coverage import best_loglik
-from tailbook.backtests.results import Outcome, as_hits, monte_carlo_p, shuffled, tossed
+from tailbook.backtests.results import Outcome, as_hits, monte_carlo_p, tossed
 from tailbook.errors import InputError, check_level
 
 
@@ -49,11 +49,11 @@ def _logit(
 
 
 @compiled
-def _logit_maxima(rows: Array, x: Array) -> Array:
+def _logit_maxima(rows: Array, regressors: Array) -> Array:
     """Return each row's highest likelihood, which exists as a limit even if no estimate does."""
     maxima, far = np.empty(len(rows)), np.full(3, 1e6)
     for row in range(len(rows)):
-        hits, counts = rows[row], np.zeros((2, 2))
+        hits, x, counts = rows[row], regressors[row], np.zeros((2, 2))
         for t in range(1, len(hits)):
             counts[int(hits[t - 1]), int(hits[t])] += 1
         # A state that is always followed by the same outcome is fitted perfectly, and drops out.
@@ -81,22 +81,28 @@ def caviar(hits: Any, var: Any, draws: int = 0, seed: int = 0) -> Outcome:
     r"""Run the CAViaR logit test of independence (Berkowitz et al., 2011).
 
     In $P(I_t = 1) = \Lambda(a + b_1 I_{t-1} + b_2 \mathrm{VaR}_t)$, the likelihood ratio for
-    $b_1 = b_2 = 0$ is $\chi^2_2$. The Monte Carlo p-value shuffles the violations and keeps VaR
-    as it is, so it is exact only if VaR does not itself react to violations.
+    $b_1 = b_2 = 0$ is $\chi^2_2$. A real VaR reacts to violations, and a Monte Carlo p-value
+    that kept it fixed would reject too often. So ours writes VaR as an AR(1) process, shuffles
+    each day's violation together with the shock to VaR that followed it, and rebuilds VaR.
     """
     hits = as_hits(hits)
     x = _standardised(var, len(hits))
     if hits[1:].all() or not hits[1:].any():
         return Outcome(note="needs days with and without a violation")
 
-    def ratios(rows: Array) -> Array:
+    def ratios(rows: Array, regressors: Array) -> Array:
         plain = best_loglik(rows[:, 1:].sum(axis=1), len(hits) - 1)
-        return np.maximum(2 * (_logit_maxima(rows, x) - plain), 0)
+        return np.maximum(2 * (_logit_maxima(rows, regressors) - plain), 0)
 
-    ratio = ratios(hits[None].copy())[0]
-    exact = monte_carlo_p(
-        ratio, lambda random, n: ratios(shuffled(random, n, hits)), len(hits), draws, seed
-    )
+    def simulate(random: np.random.Generator, n: int) -> Array:
+        memory = np.clip(x[1:] @ x[:-1] / max(x[:-1] @ x[:-1], 1e-300), -1, 1)
+        shocks = np.append(x[1:] - memory * x[:-1], 0.0)
+        order = random.permuted(np.tile(np.arange(len(hits)), (n, 1)), axis=1)
+        inputs = np.column_stack([np.full(n, x[0]), shocks[order[:, :-1]]])
+        return ratios(hits[order], signal.lfilter([1], [1, -memory], inputs))
+
+    ratio = ratios(hits[None].copy(), x[None].copy())[0]
+    exact = monte_carlo_p(ratio, simulate, len(hits), draws, seed)
     return Outcome(ratio, special.chdtrc(1 + x.any(), ratio), exact)
 
 

@@ -16,7 +16,7 @@ from tailbook.cli.parser import read_options
 from tailbook.cli.terminal import aligned, report
 from tailbook.data.forecast_files import read_forecasts
 from tailbook.data.reader import named_after_file
-from tailbook.errors import InputError, check_level
+from tailbook.errors import InputError, check_var_level
 from tailbook.papers.parameters import as_date, as_weights
 from tailbook.portfolio import MonteCarlo, Portfolio
 from tailbook.rolling import Forecasts, roll, roll_portfolio
@@ -28,6 +28,7 @@ DEFAULT_MODELS = [
     "garch+pot", "gjr-t+pot",
 ]  # fmt: skip
 _USUAL_WINDOW, _LEAST_WINDOW, _ROWS_WITH_ALL_TESTS = 1000, 100, 100
+_LONGEST_HOLIDAY = pd.Timedelta(days=10)
 
 
 def _say(text: str) -> None:
@@ -36,7 +37,7 @@ def _say(text: str) -> None:
 
 def backtest(arguments: Namespace) -> int:
     """Roll models over a file; the status is 1 if some series had to be left out."""
-    levels = [check_level(level) for level in arguments.level] or [0.95, 0.99]
+    levels = [check_var_level(level) for level in arguments.level] or [0.95, 0.99]
     _check_draws(arguments)
     targets = {name: getattr(arguments, name) for name in ("forecasts", "summary", "plot")}
     with pending(targets, arguments.file) as drafts:
@@ -53,6 +54,7 @@ def backtest(arguments: Namespace) -> int:
         forecasts = (_roll_portfolio if arguments.weights else _roll_series)(
             losses, arguments, settings
         )
+        _say_period(forecasts, settings["start"])
         if "forecasts" in drafts:
             write_csv(forecasts.frame, drafts["forecasts"])
         in_percent = reading.kind not in ("pnl", "losses")
@@ -61,13 +63,25 @@ def backtest(arguments: Namespace) -> int:
     return 1 if forecasts.failures else 0
 
 
+def _say_period(forecasts: Forecasts, start: pd.Timestamp | None) -> None:
+    dates = forecasts.frame["date"]
+    _say(f"forecasts: {dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}")
+    if start is not None and dates.min() > start + _LONGEST_HOLIDAY:
+        _say("warning: the first window ends after --start; a shorter --window begins sooner")
+
+
+def _default_window(days: int) -> int:
+    return min(_USUAL_WINDOW, max(days // 2, _LEAST_WINDOW))
+
+
 def _roll_series(losses: pd.DataFrame, arguments: Namespace, settings: dict[str, Any]) -> Forecasts:
     window = arguments.window
     if window is None:
-        window = {
-            name: min(_USUAL_WINDOW, max(days // 2, _LEAST_WINDOW))
-            for name, days in losses.count().items()
-        }
+        if (most := losses.count().max()) <= _LEAST_WINDOW:
+            raise InputError(
+                f"{most} losses are too few: the shortest default window is {_LEAST_WINDOW} days"
+            )
+        window = {name: _default_window(days) for name, days in losses.count().items()}
         shortest, longest = min(window.values()), max(window.values())
         _say(
             f"window: {shortest}{f' to {longest}' * (longest > shortest)} days (set it with "
@@ -87,9 +101,18 @@ def _roll_portfolio(
 ) -> Forecasts:
     if arguments.confidence is not None:
         raise InputError("portfolio models have no intervals: leave out --confidence")
-    first_days = 700 if arguments.window is None else max(arguments.window, 10)
-    portfolio = Portfolio.of(losses, as_weights(arguments.weights), first_days)
     chosen = {name: as_portfolio_model(name, None) for name in arguments.model or PORTFOLIO_MODELS}
+    window, common = arguments.window, Portfolio.of(losses).assets.index
+    if left_out := len(losses.dropna(how="all")) - len(common):
+        _say(f"warning: {left_out:,} dates lie outside the period that all assets share")
+    longest = max(model.window for model in chosen.values())
+    if window is None and len(common) < max(longest, 700) + _LEAST_WINDOW:
+        window = _default_window(len(common))
+    _say(f"window: {window or f'up to {longest}'} days (set it with --window)")
+    first_days = 700 if window is None else max(window, 10)
+    portfolio = Portfolio.of(losses, as_weights(arguments.weights), first_days)
+    if (total := portfolio.weights.abs().sum()) > 10:
+        _say(f"warning: the weights' sizes add up to {total:g}; for 50% write 0.5")
     seeded = {
         k: replace(m, seed=arguments.seed) if isinstance(m, MonteCarlo) else m
         for k, m in chosen.items()
@@ -99,7 +122,7 @@ def _roll_portfolio(
         "prices carried over holidays": portfolio.carried,
     }
     _say(aligned(pd.DataFrame(held).reset_index(names="asset")))
-    return roll_portfolio(portfolio, seeded, arguments.window, **settings)
+    return roll_portfolio(portfolio, seeded, window, **settings)
 
 
 def evaluate(arguments: Namespace) -> None:

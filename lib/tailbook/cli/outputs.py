@@ -65,6 +65,7 @@ def write_plot(frame: pd.DataFrame, summary: pd.DataFrame, in_percent: bool, pat
             ranked.nsmallest(_MOST_MODELS, "rank")["model"]
         ]
         timelines.draw_violations(axes, rows.groupby("date")["loss"].first(), var, colours)
-        axes.set_title(f"{series}, {tail} tail, {100 * level:.6g}% VaR")
+        best = f", best {var.shape[1]} of {len(ranked)} models" * (var.shape[1] < len(ranked))
+        axes.set_title(f"{series}, {tail} tail, {100 * level:.6g}% VaR{best}")
     style.legend(figure)
     figure.savefig(path, dpi=150)

@@ -122,7 +122,10 @@ def build_parser() -> argparse.ArgumentParser:
         help="see `tailbook models`; may repeat",
     )
     backtest.add_argument(
-        "--window", type=int, metavar="N", help="default: 1000 days, or half of a shorter series"
+        "--window",
+        type=int,
+        metavar="N",
+        help="default: 1000 days (with --weights, each model's own), or half of a shorter series",
     )
     backtest.add_argument(
         "--level",

@@ -54,10 +54,13 @@ def report(summary: pd.DataFrame, next_day: pd.DataFrame | None, in_percent: boo
     further = [
         f"{name} {test.title}" for name, test in list(TESTS.items())[3:] if f"p_{name}" in summary
     ]
+    ranked, flagged = bool(summary["p_mcs"].notna().any()), bool(summary["flagged"].any())
     legend = [
         "Models are ranked by quantile score. Test columns are p-values, finite-sample where draws",
         "were made; * rejects at 5%. uc: right number of violations; ind: no clusters; cc: both.",
-        *(["mcs: belongs to the set of best models."] if summary["p_mcs"].notna().any() else []),
+        "zone: the Basel traffic light.",
+        *(["mcs: above 0.10, the model is in the set that cannot be told from the best."] * ranked),
+        *(["flagged: days whose fit was on a bound or had another flag; all are kept."] * flagged),
         *("; ".join(further[i : i + 3]) for i in range(0, len(further), 3)),
     ]
     return "\n\n".join([*blocks, "\n".join(legend)])

@@ -10,7 +10,7 @@ import pandas as pd
 from tailbook.data import vocabulary as words
 from tailbook.data.reader import open_table
 from tailbook.data.table import Column, Table
-from tailbook.errors import InputError, check_choice, check_level, listed
+from tailbook.errors import InputError, check_choice, check_var_level, listed
 
 _PATTERNS = {
     "var": r"\bvar\b|value.at.risk",
@@ -48,7 +48,7 @@ def read_forecasts(
             "columns: " + ", ".join(f"{role} = {c.name}" for role, c in columns.items()),
         ]
         frame = _frame(table, columns, Path(path).name.split(".")[0])
-        frame = _at_level(frame, level)
+        frame = _at_level(frame, _stated_level(columns["var"].name, level, "level" in frame))
         frame = _as_losses(frame, notes)
         _check(frame, notes)
     return frame.drop(columns="row").sort_values("date", kind="stable").reset_index(
@@ -100,16 +100,28 @@ def _frame(table: Table, columns: dict[str, Column], stem: str) -> pd.DataFrame:
     return frame
 
 
+def _stated_level(header: str, level: float | None, has_column: bool) -> float | None:
+    """Take the level from a header such as "VaR 99%", which must agree with one that is given."""
+    found = re.search(r"(?<![\d.,])(9\d(?:[.,]\d+)?) ?%", header)
+    if has_column or not found:
+        return level
+    stated = round(float(found[1].replace(",", ".")) / 100, 10)
+    if level is not None and abs(check_var_level(level) - stated) > 1e-9:
+        raise InputError(f"the column {header!r} is for level {stated:g}, not --level {level:g}")
+    return stated
+
+
 def _at_level(frame: pd.DataFrame, level: float | None) -> pd.DataFrame:
     if "level" not in frame:
         if level is None:
             raise InputError(
-                "the level of the VaR is not in the file; give it with --level, as in --level 0.99"
+                "the file does not state the level of its VaR; give it with --level, as in "
+                "--level 0.99"
             )
-        return frame.assign(level=check_level(level))
-    present = [check_level(value) for value in frame["level"].unique()]
+        return frame.assign(level=check_var_level(level))
+    present = [check_var_level(value) for value in frame["level"].unique()]
     if level is not None:
-        check_choice("level", check_level(level), present)
+        check_choice("level", check_var_level(level), present)
     return frame if level is None else frame[frame["level"] == level]
 
 
@@ -143,6 +155,12 @@ def _check(frame: pd.DataFrame, notes: list[str]) -> None:
     incomplete = frame[["loss", "var"]].isna().any(axis=1)
     if incomplete.all():
         raise InputError("no row has both a loss and a VaR")
+    usual_var, usual_loss = frame["var"].abs().median(), frame["loss"].abs().mean()
+    if usual_var < usual_loss / 5 or usual_var > 50 * usual_loss:
+        notes.append(
+            f"warning: a typical VaR is {usual_var:,.4g} and a typical day {usual_loss:,.4g}; "
+            "check that both are in the same units"
+        )
     if incomplete.any():
         notes.append(
             f"warning: {incomplete.sum()} rows lack a loss or a VaR and are counted as missing"

@@ -76,7 +76,11 @@ def _check_range(series: Picked, kind: str, unit: str) -> None:
     floor = {"prices": 0, "simple-returns": -100 if unit == "percent" else -1}.get(kind, -np.inf)
     bad = series.values <= floor
     if bad.any():
-        what = "a price must be above zero" if kind == "prices" else "a loss of 100% or more"
+        what = (
+            "a price must be above zero"
+            if kind == "prices"
+            else "a loss of 100% or more; check --kind and --unit (basis points are not read)"
+        )
         raise InputError(
             f"row {series.rows[bad].iloc[0]}: {series.name!r} is {series.values[bad].iloc[0]:g} "
             f"on {series.values[bad].index[0]:%Y-%m-%d}; {what}"

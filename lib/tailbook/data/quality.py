@@ -26,7 +26,9 @@ def quality_warnings(losses: pd.Series, log_scale: bool) -> list[str]:
     stale = (losses == 0).rolling(_STALE_RUN).sum() == _STALE_RUN
     if stale.any():
         starts = stale & ~stale.shift(fill_value=False)
-        found.append(_on(f"stale: unchanged for {_STALE_RUN} days or more", dates[starts]))
+        longest = stale.groupby(starts.cumsum()).sum().max() + _STALE_RUN - 1
+        what = f"stale: unchanged for {_STALE_RUN} days or more (the longest run is {longest:,})"
+        found.append(_on(what, dates[starts]))
     if log_scale:
         found += _jumps(losses.to_numpy(), dates)
     return [f"{losses.name}: {warning}" for warning in found]

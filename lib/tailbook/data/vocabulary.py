@@ -30,8 +30,9 @@ def stated_kind(name: str) -> str | None:
         return "prices"
     if re.search(r"pnl|p ?[&/] ?l\b|\bpl\b|profit", spaced):
         return "pnl"
-    if re.search(r"\bloss(es)?\b", spaced):
-        return "losses"
+    if re.search(r"\bloss(es)?\b", spaced):  # "Gain/Loss" and "Result (loss)" are signed profits
+        signed = re.search(r"gain|income|earning|revenue|result|\(loss(es)?\)", name.lower())
+        return "pnl" if signed else "losses"
     if re.search(r"return|\b(log)?rets?\b|\bchange\b|\bchg\b|rendite", spaced):
         if "index" in spaced:
             return None

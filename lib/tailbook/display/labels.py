@@ -16,7 +16,7 @@ _DIAGNOSTICS = {
 }  # fmt: skip
 COLUMNS = {
     **{f"p_{key}": f"p ({name})" for key, name in (_TESTS | _DIAGNOSTICS).items()},
-    **{f"p_{key}_exact": f"p ({name}, exact)" for key, name in _TESTS.items()},
+    **{f"p_{key}_exact": f"p ({name}, finite sample)" for key, name in _TESTS.items()},
     **{f"lr_{key}": f"LR ({name})" for key, name in _TESTS.items()},
     **{f"share_{key}": f"{name} significant" for key, name in _DIAGNOSTICS.items()},
     **_DIAGNOSTICS,
@@ -27,7 +27,7 @@ COLUMNS = {
     "share_ljung_box": "Ljung-Box", "share_ljung_box_sq": "Ljung-Box, squares",
     "share_jarque_bera": "Jarque-Bera", "share_significant": "Coefficients significant",
     "share_exact": "Exact", "share_close": "Exact or close",
-    "share_wrong_model": "Wrong-model baseline",
+    "share_of_days": "Share of days", "share_wrong_model": "Wrong-model baseline",
     "red_zone_share": "Share in red", "mean_capital_charge_pct": "Capital (%)",
     "mean_capital_charge": "Capital", "capital_charge_rank": "Rank",
     "gpd_shape": "ξ", "se_gpd_shape": "St. error of ξ", "gpd_scale": "b",

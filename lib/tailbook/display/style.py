@@ -99,7 +99,7 @@ def loss_axis(axis: Any, name: str) -> None:
 
 def date_axis(axes: Axes, most: int = 9) -> None:
     """Label dates without crowding."""
-    locator = AutoDateLocator(minticks=3, maxticks=most)
+    locator = AutoDateLocator(minticks=min(3, (most - 1) // 2), maxticks=most)
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))
     axes.margins(x=0.01)

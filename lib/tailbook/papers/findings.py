@@ -9,7 +9,7 @@ import pandas as pd
 from tailbook.backtests import summarise
 from tailbook.data import Market
 from tailbook.data.markets import find
-from tailbook.errors import check_level
+from tailbook.errors import check_var_level
 from tailbook.filters import Garch, search_orders
 from tailbook.papers import bee_miorelli, giassias, jimenez_martin, marinelli, ozturk, study
 from tailbook.papers.claims import Claim, in_words
@@ -100,7 +100,7 @@ def prepare(
     draws: Any,
 ) -> tuple[Study, float, int]:
     """Settle the parameters. There are no printed numbers to compare with."""
-    level, draws = check_level(as_number("level", level)), as_count("draws", draws, 19)
+    level, draws = check_var_level(as_number("level", level)), as_count("draws", draws, 19)
     chosen = study.prepare(DESIGN, data, series, read_options, start, end, window)
     Pot().check(level, chosen.window)
     jimenez_martin.stormiest_periods(
@@ -229,14 +229,17 @@ def verdict_table(retests: list[Retest]) -> pd.DataFrame:
 def race_sentence(ranking: pd.DataFrame, models: Mapping[str, str]) -> str:
     """Say who wins, and how many models the data cannot tell from the winner."""
     kept = ranking[ranking["p_mcs"] > 0.1]
-    filtered = kept["model"].map(lambda name: Model.parse(models[name]).filter.standardises)
+    has_filter = pd.Series({k: Model.parse(v).filter.standardises for k, v in models.items()})
+    filtered, entered = has_filter[kept["model"]], has_filter.mean()
     firsts = ranking[ranking["rank"] == 1].drop_duplicates("series")
     sizes = kept.groupby("series", sort=False).size()
     return (
         "The best model is "
         f"{in_words(f'{row.model} for {row.series}' for row in firsts.itertuples())}. "
         f"The 90% confidence set keeps {in_words(sizes)} of the {len(models)} models. "
-        f"Of those {len(kept)} places, {int(filtered.sum())} go to models with a volatility filter."
+        f"Of those {len(kept)} places, {int(filtered.sum())} go to models with a volatility "
+        "filter, "
+        f"against {len(kept) * entered:.0f} if places were drawn by lot."
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from tailbook.data.dates import assemble_dates, split_date
-from tailbook.errors import InputError, check_level
+from tailbook.errors import InputError, check_var_level
 
 
 def is_unset(value: Any) -> bool:
@@ -50,7 +50,7 @@ def as_levels(value: Any) -> list[float]:
     items = [word for item in as_list(value) for word in str(item).split()]
     if not items:
         raise InputError("no level was given")
-    return sorted({check_level(as_number("level", item)) for item in items})
+    return sorted({check_var_level(as_number("level", item)) for item in items})
 
 
 def as_date(name: str, value: Any, last: bool = False) -> pd.Timestamp | None:

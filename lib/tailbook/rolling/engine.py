@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailbook.errors import InputError, check_choice, check_level, listed
+from tailbook.errors import InputError, check_choice, check_level, check_var_level, listed
 from tailbook.portfolio import Portfolio
 from tailbook.rolling.forecasts import Forecasts, assemble
 from tailbook.rolling.jobs import PortfolioJob, SeriesJob
@@ -179,7 +179,7 @@ def _collect(jobs: list, models: list[str], failures: dict[str, str], where: tup
 
 def _levels(levels: float | Iterable[float]) -> list[float]:
     given = levels if isinstance(levels, Iterable) and not isinstance(levels, str) else [levels]
-    if not (chosen := sorted({check_level(level) for level in given})):
+    if not (chosen := sorted({check_var_level(level) for level in given})):
         raise InputError("no level was given")
     return chosen
 

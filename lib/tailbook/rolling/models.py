@@ -119,13 +119,17 @@ def _settings(text: str | None) -> list[Any]:
     ]
 
 
+_FOR_ONE = {"hs": "empirical", "whs": "weighted", "fhs": "garch+empirical"}
+
+
 def _parse_tail(spelling: str) -> tails.Tail:
     call = _CALL.fullmatch(spelling)
     stem, settings = call.groups() if call else (spelling, "")
     if (named := _FILTER.fullmatch(spelling)) and named["family"] in FILTERS:
         raise InputError(f"a filter needs a tail, as in {spelling}+normal")
     if stem in PORTFOLIO_MODELS:
-        raise InputError("it is a portfolio model, which needs weights")
+        hint = f"; for one series write {_FOR_ONE[stem]}" if stem in _FOR_ONE else ""
+        raise InputError(f"it is a portfolio model, which needs weights{hint}")
     check_choice("tail", stem, TAILS)
     return TAILS[stem][0](*_settings(settings))
 
