@@ -36,4 +36,8 @@ def box_for(at: Layout) -> Box:
         for root in (0.9, -0.9):
             starts.append(starts[0].copy())
             starts[-1][[at.ar, at.ma]] = root
+    if at.shape - at.beta == 2 and at.family != EGARCH:  # or the second lag carries the memory
+        for u in (starts[0], starts[3]):
+            starts.append(u.copy())
+            starts[-1][at.beta : at.shape] = 0, u[at.beta]
     return Box(lower, upper, np.array(starts))
