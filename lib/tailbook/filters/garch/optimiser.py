@@ -160,7 +160,9 @@ def _fit_window(y: Array, at: Layout, box: Box, trail: Trail, work: Workspace) -
         value, first, statuses[kept] = climb(points[kept], y, at, box, work, known)
         if i == 0:
             surprise = abs(work.path[RESIDUAL, PAD + len(y) - 1]) > _UPSET_RESIDUAL
-            upset = upset or surprise or not value - first < _UPSET_GAIN
+            # With no response to shocks two variance lags form a ridge, whose top moves daily.
+            ridge = at.shape - at.beta == 2 and not points[0, at.alpha : at.beta].any()
+            upset = upset or surprise or ridge or not value - first < _UPSET_GAIN
         values[kept] = value
         kept = _rank(points, values, statuses, kept)
         if i >= warm:
