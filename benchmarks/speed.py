@@ -57,7 +57,7 @@ def report(
     ratio = peer / (seconds / WINDOWS)
     print(
         f"| {case} | {1e3 * seconds / WINDOWS:.4f} | {1e3 * peer:.1f} | {ratio:.0f}× | {target}× "
-        f"| {shortfall:.0e} | {first - seconds:.0f} |",
+        f"| {shortfall:.0e} | {max(first - seconds, 0):.0f} |",
         flush=True,
     )
 
