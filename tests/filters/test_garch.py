@@ -51,7 +51,7 @@ def test_analytic_derivatives_agree_with_numerical_ones(law, family, settings):
             derivatives(theta, 200, at, work, 0.0, True),
         )
         np.testing.assert_allclose(daily_scores(200, at, work).sum(axis=1), natural[0], atol=1e-8)
-        return value, *to_box_derivatives(u, at, *natural)
+        return value, *to_box_derivatives(u, theta, at, *natural)
 
     _, gradient, hessian = evaluate(point)
     for i, step in enumerate(1e-7 * np.eye(at.size)):

@@ -31,9 +31,13 @@ class Outcome:
     note: str = ""
 
 
+def _is_binary(array: Array) -> bool:
+    return array.dtype == bool or bool(np.isin(array, [0, 1]).all())
+
+
 def as_hits(hits: ArrayLike) -> Array:
     """Check a sequence of violations and return it as booleans."""
     array = np.asarray(hits)
-    if array.ndim != 1 or not array.size or not np.isin(array, [0, 1]).all():
+    if array.ndim != 1 or not array.size or not _is_binary(array):
         raise InputError("violations must be a non-empty sequence of 0 and 1, or of booleans")
     return array.astype(bool)

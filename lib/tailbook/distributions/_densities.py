@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from tailbook import _elementary
 from tailbook._compile import compiled, in_kernel, in_kernel_with_arrays
 from tailbook._newton import newton_step, next_damping, status_at
 from tailbook._types import Array
@@ -23,8 +24,9 @@ SHAPE_RANGES = {
     "ged": [(1.01, 1.5, 20.0)],
     "skewt": [(1 / 500, 1 / 8, 1 / 2.05), (-0.99, 0.0, 0.99)],
 }
-# Rows of the scratch array: the density's kernel, then derivatives of g by z and shape.
-KERNEL, G_Z, G_ZZ, G_S, G_ZS, ROWS = 0, 1, 2, 3, 5, 7
+# Rows of the scratch array: the density's kernel, log|z|, and derivatives of g by z and shape.
+KERNEL, LOG_SIZE, G_Z, G_ZZ, G_S, G_ZS, ROWS = 0, 1, 2, 3, 4, 6, 8
+_NEAR_ZERO = 1e-12
 
 
 @in_kernel
@@ -65,16 +67,17 @@ def _ged_constants(shape: Array) -> tuple[Jet, Jet]:
 
 @in_kernel
 def sum_of_logs(x: Array) -> float:
-    """Sum log x, taking one logarithm for sixteen terms; each must lie within 1e-18 to 1e18."""
-    total, width = 0.0, len(x) // 16
-    for i in range(width):
-        product = 1.0
-        for j in range(16):
-            product *= x[16 * i + j]
-        total += math.log(product)
-    for value in x[16 * width :]:
-        total += math.log(value)
-    return total
+    """Sum log x by multiplying, with few logarithms; each x must lie within 1e-18 to 1e18."""
+    total, product, groups = 0.0, 1.0, len(x) // 8
+    for i in range(groups):
+        t = 8 * i
+        group = x[t] * x[t + 1] * x[t + 2] * x[t + 3] * x[t + 4] * x[t + 5] * x[t + 6] * x[t + 7]
+        product *= group
+        if not 1e-150 < product < 1e150:
+            total, product = total + math.log(product), 1.0
+    for value in x[8 * groups :]:
+        product *= value
+    return total + math.log(product)
 
 
 @in_kernel
@@ -86,9 +89,11 @@ def log_density_sum(z: Array, law: int, shape: Array, scratch: Array) -> float:
             total += z[t] * z[t]
         return -0.5 * (total + n * math.log(2 * math.pi))
     if law == GED:
-        k, d = _ged_constants(shape)
+        (k, d), nu, logs = _ged_constants(shape), shape[0], scratch[LOG_SIZE]
         for t in range(n):
-            kernel[t] = math.exp(shape[0] * math.log(max(abs(z[t]), 1e-12)) + d[0])
+            size = abs(z[t]) if abs(z[t]) > _NEAR_ZERO else _NEAR_ZERO
+            logs[t] = _elementary.log(size)
+            kernel[t] = _elementary.exp(nu * logs[t] + d[0]) + 0 * z[t]  # NaN stays NaN
             total += kernel[t]
         return n * k[0] - total
     k, m, p_left, q_left, p_right, q_right = _student_constants(shape)
@@ -115,6 +120,8 @@ def differentiate(
             g_z[t], g_zz[t] = -z[t], -1.0
     elif law == GED:
         gradient[0], hessian[0, 0] = _differentiate_ged(z, shape, scratch, kink)
+    elif law == STUDENT and not by_day:
+        gradient[0], hessian[0, 0] = _differentiate_symmetric(z, shape, scratch)
     else:
         _differentiate_student(z, shape, scratch, by_day, gradient, hessian)
     return gradient, hessian
@@ -123,16 +130,36 @@ def differentiate(
 @in_kernel
 def _differentiate_ged(z: Array, shape: Array, scratch: Array, kink: float) -> tuple[float, float]:
     (k, d), nu = _ged_constants(shape), shape[0]
-    g_z, g_zz, slope, bend = scratch[G_Z], scratch[G_ZZ], 0.0, 0.0
+    g_z, g_zz, g_s, g_zs = scratch[G_Z], scratch[G_ZZ], scratch[G_S], scratch[G_ZS]
+    kernel, logs, slope, bend = scratch[KERNEL], scratch[LOG_SIZE], 0.0, 0.0
     for t in range(len(z)):
-        w, x = scratch[KERNEL, t], math.copysign(max(abs(z[t]), 1e-12), z[t])
-        r = math.log(abs(x)) + d[1]
-        g_z[t] = -nu * w / x
-        g_zz[t] = g_z[t] / x * (max(nu - 1, 1.0) if abs(x) < kink else nu - 1)
-        scratch[G_S, t], scratch[G_ZS, t] = k[1] - w * r, -w / x * (1 + nu * r)
-        slope += scratch[G_S, t]
+        size = abs(z[t]) if abs(z[t]) > _NEAR_ZERO else _NEAR_ZERO
+        w, r, inverse = kernel[t], logs[t] + d[1], 1 / math.copysign(size, z[t])
+        g_z[t] = by_z = -nu * w * inverse
+        g_zz[t] = by_z * inverse * (max(nu - 1, 1.0) if size < kink else nu - 1)
+        g_s[t], g_zs[t] = k[1] - w * r, -w * inverse * (1 + nu * r)
+        slope += k[1] - w * r
         bend += k[3] - w * (r * r + d[3])
     return slope, bend
+
+
+@in_kernel
+def _differentiate_symmetric(z: Array, shape: Array, scratch: Array) -> tuple[float, float]:
+    """Do what `_differentiate_student` does, in a quarter of the time, where Q is zero."""
+    k, m, p = _student_constants(shape)[:3]
+    n, g_z, g_zz, g_zs = len(z), scratch[G_Z], scratch[G_ZZ], scratch[G_ZS]
+    kernel, factor, r = scratch[KERNEL, :n], -2 * m[0] * p[0] * p[0], p[1] / p[0]
+    shares = bends = 0.0
+    for t in range(n):
+        inverse = 1 / kernel[t]
+        g_z[t] = by_z = factor * z[t] * inverse
+        g_zz[t] = factor * (2 * inverse - 1) * inverse
+        g_zs[t] = by_z * (m[1] / m[0] + 2 * r * inverse)
+        shares += 1 - inverse
+        bends += (1 - inverse) * (2 * inverse - 1)
+    logs = sum_of_logs(kernel)
+    of_kernel = 4 * m[1] * r * shares + 2 * m[0] * (r * r * bends + p[3] / p[0] * shares)
+    return n * k[1] - 2 * m[0] * r * shares - m[1] * logs, n * k[3] - m[3] * logs - of_kernel
 
 
 @in_kernel
@@ -174,18 +201,18 @@ def fit_shapes(samples: Array, law: int, lower: Array, start: Array, upper: Arra
     k = len(start)
     fitted, scratch = np.empty((len(samples), k + 1)), np.empty((ROWS, samples.shape[1]))
     for row in range(len(samples)):
-        z, shape, damping, gain = samples[row], start.copy(), 0.0, np.inf
-        value = log_density_sum(z, law, shape, scratch)
-        gradient, hessian = differentiate(z, law, shape, scratch, 0.0, False)
-        for _ in range(100):
+        z, shape, trial = samples[row], start, start
+        value, damping, gain = -np.inf, 0.0, np.inf
+        for attempt in range(100):
+            tried = log_density_sum(z, law, trial, scratch)
+            if attempt:
+                damping = next_damping(damping, tried - value, gain)
+            if tried > value or not attempt:
+                shape, value = trial, tried
+                gradient, hessian = differentiate(z, law, shape, scratch, 0.0, False)
             trial, gain, damping = newton_step(shape, gradient, hessian, lower, upper, damping)
             if not gain > 1e-10:
                 break
-            achieved = log_density_sum(z, law, trial, scratch) - value
-            damping = next_damping(damping, achieved, gain)
-            if achieved > 0:
-                shape, value = trial, value + achieved
-                gradient, hessian = differentiate(z, law, shape, scratch, 0.0, False)
         for i in range(k):
             fitted[row, i] = shape[i]
         fitted[row, k] = status_at(shape, lower, upper, gain < 1e-6)

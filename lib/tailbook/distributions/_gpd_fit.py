@@ -4,10 +4,9 @@ Given tau, the best scale is S = mean(log(1 + tau y) / tau) and the log-likeliho
 is -log S - tau S - 1 (Grimshaw, 1993).
 """
 
-import math
-
 import numpy as np
 
+from tailbook import _elementary
 from tailbook._compile import compiled, in_kernel
 from tailbook._newton import CONVERGED, NOT_CONVERGED, ON_BOUND
 from tailbook._types import Array
@@ -23,16 +22,18 @@ def log_ratio(x: float) -> tuple[float, float, float]:
             -1 / 2 + x * (2 / 3 - x * (3 / 4 - x * 4 / 5)),
             2 / 3 - x * (3 / 2 - x * 12 / 5),
         )
-    value, inverse = math.log(1 + x) / x, 1 / (1 + x)
-    slope = (inverse - value) / x
-    return value, slope, -(inverse * inverse + 2 * slope) / x
+    over_x, inverse = 1 / x, 1 / (1 + x)
+    value = _elementary.log(1 + x) * over_x
+    slope = (inverse - value) * over_x
+    return value, slope, -(inverse * inverse + 2 * slope) * over_x
 
 
 @in_kernel
 def _profile(y: Array, tau: float) -> tuple[float, float, float]:
     """Return S and the first two derivatives of the profile log-likelihood."""
     s = s_1 = s_2 = 0.0
-    for excess in y:
+    for i in range(len(y)):
+        excess = y[i]
         value, slope, bend = log_ratio(tau * excess)
         s += excess * value
         s_1 += excess**2 * slope

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tailbook import _elementary
 from tailbook._compile import compiled, in_kernel
 from tailbook._types import Array
 
@@ -66,7 +67,7 @@ def _advance(
     if top < np.inf:
         for i in range(len(state)):
             v = min(state[i] + known, top)
-            shock[i] = math.exp(v / 2) * z[i]
+            shock[i] = _elementary.exp(v / 2) * z[i]
             size = abs(z[i]) - MEAN_ABSOLUTE_NORMAL
             state[i] = a1 * size + g1 * z[i] + b1 * v + carried[i]
             carried[i] = a2 * size + g2 * z[i] + b2 * v

@@ -141,5 +141,5 @@ def correlations(series: Array) -> Array:
 
 def quadratic_root(exposures: Array, correlation: Array) -> Array:
     r"""Return $\sqrt{v' R v}$ for each window."""
-    square = np.einsum("bi,bij,bj->b", exposures, correlation, exposures)
+    square = np.vecdot(exposures, (correlation @ exposures[:, :, None])[:, :, 0])
     return np.sqrt(np.maximum(square, 0))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from tailbook._compile import compiled
 from tailbook._types import Array
 from tailbook.distributions.law import Law, Values, status_flags
 from tailbook.errors import InputError
@@ -12,7 +13,24 @@ from tailbook.filters import Ewma
 from tailbook.flags import Flag
 from tailbook.portfolio._mixture import fit_mixtures
 from tailbook.portfolio.base import AssetWindows, PortfolioModel, correlations, stacked
+from tailbook.tails.empirical import share_below
 from tailbook.tails.outlook import Outlook
+
+
+@compiled
+def _draw_normals(random: np.random.Generator, out: Array) -> None:
+    """Draw what NumPy would, in two thirds of its time."""
+    for i in range(len(out)):
+        out[i] = random.standard_normal()
+
+
+@compiled
+def _mix(shocks: Array, uniforms: Array, mixtures: Array) -> None:
+    """Multiply each asset's shocks by its first deviation with chance p, or else by its second."""
+    for asset in range(len(shocks)):
+        p, first, second = mixtures[asset, 0], mixtures[asset, 1], mixtures[asset, 2]
+        for i in range(shocks.shape[1]):
+            shocks[asset, i] *= first if uniforms[asset, i] < p else second
 
 
 @dataclass(frozen=True)
@@ -35,7 +53,7 @@ class _Paired(Law):
         return self._beyond(level).mean(axis=1)
 
     def cdf(self, x: Values) -> Values:
-        return (1 + np.sign(x) * (self.sizes < np.abs(x)[:, None]).mean(axis=1)) / 2
+        return (1 + np.sign(x) * share_below(self.sizes, np.abs(x))) / 2
 
 
 @dataclass(frozen=True)
@@ -128,16 +146,13 @@ class MonteCarlo(PortfolioModel):
         mixtures, flags = self._mixtures(losses) if wants_mixtures else (np.empty(0), np.empty(0))
         pairs = (self.draws + 1) // 2
         sizes = {model: np.empty((len(block.weights), count, pairs)) for model in models}
+        shocks = np.empty((assets, pairs))
         for row, day in enumerate(block.days):
             random = np.random.Generator(np.random.SFC64([self.seed, int(day)]))
-            normal = random.standard_normal((assets, pairs))
-            for model in models:
-                shocks = normal
+            _draw_normals(random, shocks.ravel())
+            for model in sorted(models, key=lambda model: model.mixture):  # it alters the shocks
                 if model.mixture:
-                    p, first, second = mixtures[row].T[:, :, None]
-                    shocks = (random.random(normal.shape) < p) * (first - second)
-                    shocks += second
-                    shocks *= normal
+                    _mix(shocks, random.random(shocks.shape), mixtures[row])
                 np.abs(loadings[row] @ shocks, out=sizes[model][:, row])
         return {
             model: [

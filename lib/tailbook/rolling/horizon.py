@@ -15,7 +15,7 @@ from tailbook.errors import InputError, check_choice, check_horizon
 from tailbook.filters.dynamics import Dynamics
 from tailbook.flags import Flag
 from tailbook.tails.base import Sample
-from tailbook.tails.empirical import SampleLaw
+from tailbook.tails.empirical import SampleLaw, share_below
 from tailbook.tails.outlook import Outlook
 from tailbook.tails.shocks import ShockTable
 
@@ -125,7 +125,7 @@ class _Totals(SampleLaw):
     """Simulated losses, of which only the largest are in order."""
 
     def cdf(self, x: Values) -> Array:
-        return (self.ordered < np.reshape(x, (-1, 1))).mean(axis=1)
+        return share_below(self.ordered, x)
 
 
 @dataclass(frozen=True)

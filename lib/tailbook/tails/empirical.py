@@ -26,7 +26,7 @@ def rank(level: float, n: int, method: Method) -> float:
         "inverted_cdf": np.ceil(level * n - _FUZZ) - 1,
         "weibull": level * (n + 1) - 1,
     }
-    return round(float(np.clip(places[method], 0, n - 1)), 9)
+    return round(float(min(max(places[method], 0), n - 1)), 9)
 
 
 def _beyond_window(level: float, days: int) -> int:
@@ -34,16 +34,24 @@ def _beyond_window(level: float, days: int) -> int:
     return int(Flag.BEYOND_WINDOW) if days * (1 - level) < 1 - _FUZZ else 0
 
 
+def share_below(rows: Array, x: Values) -> Array:
+    """Return the share of each long row that lies below its x."""
+    bounds = np.broadcast_to(x, len(rows))
+    counts = [np.count_nonzero(row < bound) for row, bound in zip(rows, bounds, strict=True)]
+    return np.array(counts) / rows.shape[1]
+
+
 def _pick(rows: Array, columns: Array) -> Array:
-    return np.take_along_axis(rows, np.clip(columns, 0, rows.shape[1] - 1)[:, None], axis=1)[:, 0]
+    return rows[np.arange(len(rows)), np.minimum(np.maximum(columns, 0), rows.shape[1] - 1)]
 
 
 def _interpolate(x: Array, knots: Array, values: Array) -> Array:
     """Interpolate linearly within each row, holding the end values beyond the knots."""
     right = (knots < x[:, None]).sum(axis=1)
-    start, width = _pick(knots, right - 1), _pick(knots, right) - _pick(knots, right - 1)
+    start, low = _pick(knots, right - 1), _pick(values, right - 1)
+    width = _pick(knots, right) - start
     share = np.where(width > 0, x - start, 0) / np.where(width > 0, width, 1)
-    return _pick(values, right - 1) + share * (_pick(values, right) - _pick(values, right - 1))
+    return low + share * (_pick(values, right) - low)
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,14 @@ from functools import cache
 
 import numpy as np
 
-from tailbook._compile import compiled
+from tailbook._compile import compiled, in_kernel_with_arrays
 from tailbook._newton import newton_step, next_damping, status_at
 from tailbook._types import Array
 from tailbook.distributions.stable.integrals import flat, quantile_many
 from tailbook.distributions.stable.table import LOWEST_ALPHA, log_density, slice_at
 
 _PROBABILITIES = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+_LOWER, _UPPER = np.array([LOWEST_ALPHA, -1.0, -50.0, -6.0]), np.array([2.0, 1.0, 50.0, 6.0])
 
 
 def _shape_ratios(q: Array) -> tuple[Array, Array]:
@@ -44,10 +45,13 @@ def mcculloch(rows: Array) -> Array:
     )
 
 
-@compiled
+@in_kernel_with_arrays
 def _likelihood(sample: Array, theta: Array, table: Array) -> tuple[float, Array, Array]:
     alpha, location, precision = theta[0], theta[2], math.exp(-theta[3])
-    low, high = (sample.min() - location) * precision, (sample.max() - location) * precision
+    low = high = sample[0]
+    for observed in sample:
+        low, high = min(low, observed), max(high, observed)
+    low, high = (low - location) * precision, (high - location) * precision
     rows, first, second = slice_at(table, alpha, theta[1], low, high), np.zeros(3), np.zeros((3, 3))
     value, gradient, hessian = -len(sample) * theta[3], np.zeros(4), np.zeros((4, 4))
     for observed in sample:
@@ -72,41 +76,48 @@ def _likelihood(sample: Array, theta: Array, table: Array) -> tuple[float, Array
     return value, gradient, hessian
 
 
-@compiled
-def _climb(sample: Array, theta: Array, table: Array) -> tuple[Array, float, int]:
-    lower, upper = np.array([LOWEST_ALPHA, -1.0, -50.0, -6.0]), np.array([2.0, 1.0, 50.0, 6.0])
-    value, gradient, hessian = _likelihood(sample, theta, table)
-    damping, gain = 0.0, np.inf
-    for _ in range(200 if value > -np.inf else 0):
-        if theta[0] == 2:  # the normal law has no skewness to estimate
-            gradient[1], hessian[1, :], hessian[:, 1] = 0.0, 0.0, 0.0
-            hessian[1, 1] = -1.0
-        trial, gain, damping = newton_step(theta, gradient, hessian, lower, upper, damping)
-        if not gain > 1e-10:
-            break
+@in_kernel_with_arrays
+def _climb(sample: Array, trial: Array, table: Array) -> tuple[Array, float, int]:
+    theta, value, damping, gain = trial, -np.inf, 0.0, np.inf
+    gradient, hessian = np.zeros(4), np.zeros((4, 4))
+    for _ in range(200):
         tried = _likelihood(sample, trial, table)
-        damping = next_damping(damping, tried[0] - value, gain)
+        if value > -np.inf:
+            damping = next_damping(damping, tried[0] - value, gain)
         if tried[0] > value:
             theta, (value, gradient, hessian) = trial, tried
-    return theta, value, status_at(theta, lower, upper, gain < 1e-6)
+        elif value == -np.inf:
+            break
+        if theta[0] == 2:  # the normal law has no skewness to estimate
+            for i in range(4):
+                gradient[1] = hessian[1, i] = hessian[i, 1] = 0.0
+            hessian[1, 1] = -1.0
+        trial, gain, damping = newton_step(theta, gradient, hessian, _LOWER, _UPPER, damping)
+        if not gain > 1e-10:
+            break
+    return theta, value, status_at(theta, _LOWER, _UPPER, gain < 1e-6)
 
 
 @compiled
 def fit_rows(samples: Array, starts: Array, table: Array) -> Array:
     """Fit rows standardised by McCulloch's estimates; each result ends with value and status."""
-    fitted = np.full((len(samples), 6), np.nan)
+    fitted = np.empty((len(samples), 6))
     for row in range(len(samples)):
-        if math.isnan(starts[row, 3]):
-            continue
-        best = _climb(samples[row], np.array([starts[row, 0], starts[row, 1], 0.0, 0.0]), table)
-        if best[0][0] == 2:  # beta has no slope here, so look just inside at either extreme
-            for beta in (-1.0, 1.0):
-                other = _climb(samples[row], np.array([1.98, beta, best[0][2], best[0][3]]), table)
-                if other[1] > best[1] + 1e-8:
-                    best = other
-        for i in range(4):
-            fitted[row, i] = 0.0 if i == 1 and best[0][0] == 2 else best[0][i]
-        fitted[row, 4], fitted[row, 5] = best[1], best[2]
+        best = fitted[row]
+        best[:] = np.nan
+        for attempt in range(0 if math.isnan(starts[row, 3]) else 3):
+            start = np.zeros(4)
+            if attempt == 0:
+                start[0], start[1] = starts[row, 0], starts[row, 1]
+            else:  # at alpha = 2 beta has no slope, so look just inside at either extreme
+                start[0], start[1] = 1.98, -1.0 if attempt == 1 else 1.0
+                start[2], start[3] = best[2], best[3]
+            theta, value, status = _climb(samples[row], start, table)
+            if attempt == 0 or value > best[4] + 1e-8:
+                best[0], best[1] = theta[0], 0.0 if theta[0] == 2 else theta[1]
+                best[2], best[3], best[4], best[5] = theta[2], theta[3], value, status
+            if attempt == 0 and theta[0] < 2:
+                break
     return fitted
 
 

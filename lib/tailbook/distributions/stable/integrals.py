@@ -10,20 +10,20 @@ import math
 
 import numpy as np
 
-from tailbook._compile import compiled
+from tailbook._compile import compiled, in_kernel
 from tailbook._types import Array
 
 _STEP = 0.4  # in log h
 _NEGLIGIBLE = 1e-12
 
 
-@compiled
+@in_kernel
 def skew_shift(alpha: float, beta: float) -> float:
     """Return beta tan(pi alpha / 2): an S1 variable less this is an S0 variable."""
     return -beta * math.tan(math.pi * (2 - alpha) / 2)
 
 
-@compiled
+@in_kernel
 def _at(s: float, alpha: float, gap: float, offset: float) -> tuple[float, float, float, float]:
     """Return h, b, d(angle)/ds and sin(b) / sin(alpha a); `gap` is pi less alpha times the span."""
     odds, span = math.exp(s), (math.pi - gap) / alpha
@@ -36,7 +36,7 @@ def _at(s: float, alpha: float, gap: float, offset: float) -> tuple[float, float
     return h, b, a * b / span, ratio
 
 
-@compiled
+@in_kernel
 def _right_side(x: float, alpha: float, beta: float, full: bool) -> tuple[float, float, float]:
     """For x > 0, return log f(x) and, if `full`, log P(X > x) and E[X; X > x]."""
     k, tangent = alpha / (alpha - 1), math.tan(math.pi * (2 - alpha) / 2)
@@ -90,15 +90,17 @@ def evaluate(x: float, alpha: float, beta: float, full: bool) -> tuple[float, fl
     return log_density, 1 - beyond, beyond, moment
 
 
-@compiled
-def quantile(level: float, alpha: float, beta: float) -> float:
-    """Solve for the quantile by Newton steps on the log of the nearer tail, in a bracket."""
+@in_kernel
+def quantile(level: float, alpha: float, beta: float, guess: float) -> float:
+    """Solve by Newton steps on the log of the nearer tail, in a bracket; `guess` may be NaN."""
     if not 0 < level < 1 or math.isnan(alpha + beta):
         return -np.inf if level == 0 else np.inf if level == 1 else np.nan
     side = 1.0 if level > 0.5 else -1.0
     target, beta = math.log(min(level, 1 - level)), side * beta
     mode, low, high = skew_shift(alpha, beta), -230.0, 230.0
     s = math.asinh(2 * math.sqrt(max(-target - math.log(2), 0.0)) * 0.8)
+    if abs(guess) < np.inf:
+        s = math.asinh(side * guess - mode)
     for _ in range(200):
         log_density, _, beyond, _ = evaluate(mode + math.sinh(s), alpha, beta, True)
         miss = math.log(beyond) - target
@@ -131,7 +133,9 @@ def quantile_many(level: Array, alpha: Array, beta: Array) -> Array:
     """Apply `quantile` along three flat arrays."""
     out = np.empty(len(level))
     for i in range(len(level)):
-        out[i] = quantile(level[i], alpha[i], beta[i])
+        # The next window's law is nearly the last one's, and so is its quantile.
+        is_near = i > 0 and level[i] == level[i - 1] and abs(alpha[i] - alpha[i - 1]) < 0.05
+        out[i] = quantile(level[i], alpha[i], beta[i], out[i - 1] if is_near else np.nan)
     return out
 
 

@@ -2,7 +2,8 @@
 
 It holds g = f(x) (1 + x^2)^((alpha + 1) / 2), which is bounded in x and analytic in alpha and
 beta, even at alpha = 2 and beta = 1 where log f is not. It is a Chebyshev series in alpha and
-beta, and a quintic spline in w = asinh(asinh(x) / 2).
+beta, and a quintic spline in w = asinh(asinh(x) / 2). The series is cut into patches, on each of
+which a much shorter one is as accurate.
 """
 
 import math
@@ -11,12 +12,13 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from tailbook._compile import compiled, in_kernel
+from tailbook._compile import in_kernel, in_kernel_with_arrays
 from tailbook._types import Array
 from tailbook.distributions.stable.integrals import evaluate_many, flat
 
 LOWEST_ALPHA = 1.05
-_ALPHAS, _BETAS, _HALF_NODES = 24, 19, 180  # `slice_at` needs 3 n + 1 terms in beta
+_ALPHAS, _BETAS, _HALF_NODES = 24, 19, 180
+_ALPHA_PATCHES, _BETA_PATCHES, _TERMS = 12, 6, 10  # `slice_at` needs 3 n + 1 terms
 _W_STEP = 0.015
 # Weights of the six spline coefficients around a point, as polynomials in its offset.
 _QUINTIC_NUMERATORS = [
@@ -37,9 +39,17 @@ def nodes() -> tuple[Array, Array]:
     return np.sinh(s), np.cosh(s) * 2 * np.cosh(w) * _W_STEP
 
 
+def _to_patches(terms: int, patches: int) -> Array:
+    """Return for each patch the matrix that turns a series' coefficients into the patch's own."""
+    points = chebyshev.chebpts2(_TERMS)  # with both ends, so that neighbouring patches meet
+    on_whole = (points + 1 + 2 * np.arange(patches)[:, None]) / patches - 1
+    values = chebyshev.chebvander(on_whole, terms - 1)
+    return np.linalg.solve(chebyshev.chebvander(points, _TERMS - 1), values)
+
+
 @cache
 def density_table() -> Array:
-    """Compute the coefficients, shape (alpha, beta, x); about a second, once for each process."""
+    """Compute the coefficients by patch and term in alpha and beta, and by x. It takes a second."""
     from scipy import ndimage
 
     a_nodes, b_nodes, x = chebyshev.chebpts2(_ALPHAS), chebyshev.chebpts2(_BETAS), nodes()[0]
@@ -53,20 +63,24 @@ def density_table() -> Array:
     by_alpha = np.linalg.inv(chebyshev.chebvander(a_nodes, _ALPHAS - 1))
     by_beta = np.linalg.inv(chebyshev.chebvander(b_nodes, _BETAS - 1))
     series = np.einsum("ia,jb,abx->ijx", by_alpha, by_beta, g, optimize=True)
-    return np.ascontiguousarray(ndimage.spline_filter1d(series, 5, axis=2))
+    splines = ndimage.spline_filter1d(series, 5, axis=2)
+    cuts = _to_patches(_ALPHAS, _ALPHA_PATCHES), _to_patches(_BETAS, _BETA_PATCHES)
+    return np.ascontiguousarray(np.einsum("pia,qjb,abx->pqijx", *cuts, splines, optimize=True))
 
 
-@compiled
-def _chebyshev(t: float, count: int, stretch: float) -> Array:
-    """Return T_n(t) and two derivatives by a variable of which t is `stretch` times."""
-    out = np.zeros((3, count))
+@in_kernel_with_arrays
+def _chebyshev(value: float, low: float, high: float, patches: int) -> tuple[int, Array]:
+    """Return the patch that holds `value`, and its T_n with two derivatives by that value."""
+    stretch = 2 * patches / (high - low)
+    patch = min(max(int((value - low) * stretch / 2), 0), patches - 1)
+    t, out = (value - low) * stretch - 2 * patch - 1, np.zeros((3, _TERMS))
     out[0, 0], out[0, 1], out[1, 1] = 1.0, t, stretch
-    for n in range(2, count):
+    for n in range(2, _TERMS):
         out[0, n] = 2 * t * out[0, n - 1] - out[0, n - 2]
         for order in (1, 2):
             lifted = t * out[order, n - 1] + order * stretch * out[order - 1, n - 1]
             out[order, n] = 2 * lifted - out[order, n - 2]
-    return out
+    return patch, out
 
 
 @in_kernel
@@ -83,23 +97,21 @@ def _position(asinh_x: float) -> float:
     return min(max(w, 3.0 - _HALF_NODES), _HALF_NODES - 4.0) + _HALF_NODES
 
 
-@compiled
+@in_kernel_with_arrays
 def slice_at(table: Array, alpha: float, beta: float, lowest: float, highest: float) -> Array:
     """Return spline coefficients of g, g_a, g_b, g_aa, g_ab, g_bb, for x in a range."""
-    stretch = 2 / (2 - LOWEST_ALPHA)
-    t_a, t_b = (
-        _chebyshev(1 + (alpha - 2) * stretch, _ALPHAS, stretch),
-        _chebyshev(beta, _BETAS, 1.0),
-    )
+    row, t_a = _chebyshev(alpha, LOWEST_ALPHA, 2.0, _ALPHA_PATCHES)
+    column, t_b = _chebyshev(beta, -1.0, 1.0, _BETA_PATCHES)
+    patch = table[row, column]
     first, stop = int(_position(_asinh(lowest))) - 2, int(_position(_asinh(highest))) + 4
-    out, inner = np.zeros((6, table.shape[2])), np.empty((3, stop - first))
+    out, inner = np.zeros((6, table.shape[-1])), np.empty((3, stop - first))
     plain, once, twice = inner[0], inner[1], inner[2]
-    for i in range(_ALPHAS):
-        constant = table[i, 0, first:stop]
+    for i in range(_TERMS):
+        constant = patch[i, 0, first:stop]
         for n in range(len(constant)):
             plain[n], once[n], twice[n] = constant[n], 0.0, 0.0
-        for j in range(1, _BETAS, 3):  # three terms at once, since the time goes on the stores
-            x, y, z = table[i, j, first:stop], table[i, j + 1, first:], table[i, j + 2, first:]
+        for j in range(1, _TERMS, 3):  # three terms at once, since the time goes on the stores
+            x, y, z = patch[i, j, first:stop], patch[i, j + 1, first:], patch[i, j + 2, first:]
             x_0, y_0, z_0 = t_b[0, j], t_b[0, j + 1], t_b[0, j + 2]
             x_1, y_1, z_1 = t_b[1, j], t_b[1, j + 1], t_b[1, j + 2]
             x_2, y_2, z_2 = t_b[2, j], t_b[2, j + 1], t_b[2, j + 2]

@@ -53,7 +53,7 @@ def climb(
 
     The value is minus infinity if the search heads for one of the `known` optima.
     """
-    theta = np.empty(at.size)
+    theta, trial_theta = np.empty(at.size), np.empty(at.size)
     to_natural(u, at, theta)
     first = value = evaluate(theta, y, at, work)
     if value == -np.inf:
@@ -69,20 +69,20 @@ def climb(
                 # Point it where any that is given up should go: to the first lag, or to neither.
                 if u[i + 1] >= 1:
                     u[i] = 1.0 if gradient[i] > 0 else 0.0
-            gradient, hessian = to_box_derivatives(u, at, gradient, hessian)
+            gradient, hessian = to_box_derivatives(u, theta, at, gradient, hessian)
         trial, gain, damping = newton_step(u, gradient, hessian, box.lower, box.upper, damping)
         if not gain > (1e-7 if kink else 1e-9):
             converged = newton_step(u, gradient, hessian, box.lower, box.upper, 0.0)[1] < 1e-2
             break
         if damping == 0 and is_among(trial, known):
             return -np.inf, first, NOT_CONVERGED
-        to_natural(trial, at, theta)
-        achieved = evaluate(theta, y, at, work) - value
+        to_natural(trial, at, trial_theta)
+        achieved = evaluate(trial_theta, y, at, work) - value
         fresh = achieved > 0
         if fresh:
             value += achieved
             for i in range(at.size):
-                u[i] = trial[i]
+                u[i], theta[i] = trial[i], trial_theta[i]
             if damping == 0 and (
                 gain < 0.1 * _LAST_STEP_GAIN
                 if kink
@@ -92,11 +92,9 @@ def climb(
                 break
         if has_corners and not kink and gain < 0.05 and achieved < 0.25 * gain:
             kink, fresh = _KINK_WIDTH, True
-            to_natural(u, at, theta)
             evaluate(theta, y, at, work)
         else:
             damping = next_damping(damping, achieved, gain)
     if not fresh:
-        to_natural(u, at, theta)
         evaluate(theta, y, at, work)
     return value, first, status_at(u, box.lower, box.upper, converged)

@@ -16,7 +16,7 @@ from tailbook._compile import in_kernel, in_kernel_in_order
 from tailbook._parts import MATRIX, VECTOR, compiled_apart
 from tailbook._types import Array
 from tailbook.distributions._densities import G_S, G_Z, G_ZS, G_ZZ, differentiate
-from tailbook.filters.garch.layout import EGARCH, LAYOUT, Layout
+from tailbook.filters.garch.layout import EGARCH, LAYOUT, Layout, lag_of
 from tailbook.filters.garch.recursion import (
     CENTRED,
     PAD,
@@ -26,18 +26,22 @@ from tailbook.filters.garch.recursion import (
     SIGN,
     SIZE,
     STATE,
+    STRETCH,
     WORKSPACE,
     Workspace,
     add_scaled,
     dot,
     lag,
     remove_moving_average,
+    set_scaled,
 )
 
 # Rows of Workspace.local. L: one day's log density; W: weights of the Hessian's outer products;
 # N: the news; the suffix says by what it is differentiated. FEED: the effect of N on a later V.
 L_E, L_V, W_EE, W_EV, W_VV, N_E, N_V, SIZE_N, SIGN_N, LOG_V = range(10)
-FEED_1, FEED_2, CARRY_1, CARRY_2, STATE_ADJOINT, SHOCK_ADJOINT, BY_E, BY_V = range(10, 18)
+FEED_1, FEED_2, CARRY_1, CARRY_2, STATE_ADJOINT, SHOCK_ADJOINT, PULL = range(10, 17)
+# Rows of Workspace.weights, two parameters at a time: what multiplies de and dV in their sums.
+BY_E, BY_V, OF_NEWS = 0, 2, 4
 
 DERIVATIVES = types.Tuple((VECTOR, MATRIX))(
     VECTOR, types.int64, LAYOUT, WORKSPACE, types.float64, types.boolean
@@ -86,57 +90,58 @@ def _daily_terms(theta: Array, at: Layout, work: Workspace, start: int, end: int
 def _shock_derivatives(theta: Array, at: Layout, work: Workspace, start: int, end: int) -> None:
     for i in range(at.omega):
         row = work.d_shock[i, start:end]
-        row[:] = -1.0 if i < at.ar else 0.0
-        if i >= at.ma:
-            add_scaled(row, -1.0, work.path[SHOCK, start - 1 - (i - at.ma) :])
-        elif i >= at.ar:
-            add_scaled(row, -1.0, work.path[CENTRED, start - 1 - (i - at.ar) :])
-        else:
+        if i > at.ma or (at.ar < i < at.ma and not at.hold_back):
+            set_scaled(row, 1.0, work.d_shock[i - 1, start - 1 :])  # the lag before, a day later
+            continue
+        if i < at.ar:
+            row[:] = -1.0
             for j in range(at.ma - at.ar):
-                for t in range(max(j + 1 - at.hold_back, 0), len(row)):
-                    row[t] += theta[at.ar + j]
+                later, phi = row[max(j + 1 - at.hold_back, 0) :], theta[at.ar + j]
+                for t in range(len(later)):
+                    later[t] += phi
+        elif i < at.ma:
+            set_scaled(row, -1.0, work.path[CENTRED, start - 1 - (i - at.ar) :])
+        else:
+            set_scaled(row, -1.0, work.path[SHOCK, start - 1 :])
         remove_moving_average(row, theta, at, False)
 
 
 @in_kernel
-def _state_derivatives(at: Layout, work: Workspace, start: int, end: int, by_e2: float) -> None:
-    """Run dV forwards; `by_e2` is the effect of one squared shock on the starting state."""
+def _state_derivatives(at: Layout, work: Workspace, start: int, end: int) -> None:
+    """Run dV forwards over some days, from the two before them."""
     path, local = work.path, work.local
     for i in range(at.shape):
-        row, first = work.d_state[i, start:end], 0.0
-        row[:] = 1.0 if i == at.omega else 0.0
+        row = work.d_state[i, start:end]
         if i < at.omega:
-            first = 2 * by_e2 * dot(work.d_shock[i, start:end], path[SHOCK, start:])
-            for j in range(at.gamma - at.alpha):
-                back = start - 1 - j
-                feed, n_e, d_e = local[FEED_1 + j, back:], local[N_E, back:], work.d_shock[i, back:]
-                for t in range(len(row)):
-                    row[t] += feed[t] * n_e[t] * d_e[t]
-        elif i >= at.beta:
-            add_scaled(row, 1.0, path[STATE, start - 1 - (i - at.beta) :])
-        elif i >= at.gamma:
-            add_scaled(row, 1.0, path[SIGN, start - 1 - (i - at.gamma) :])
-        elif i >= at.alpha:
-            add_scaled(row, 1.0, path[SIZE, start - 1 - (i - at.alpha) :])
-        work.d_state[i, start - 1] = work.d_state[i, start - 2] = first
-    for i in range(0, at.shape, 3):
+            feed_1, feed_2 = local[FEED_1, start - 1 :], local[FEED_2, start - 2 :]
+            n_e, d_e = local[N_E, start - 2 :], work.d_shock[i, start - 2 :]
+            for t in range(len(row)):
+                row[t] = feed_1[t] * n_e[t + 1] * d_e[t + 1] + feed_2[t] * n_e[t] * d_e[t]
+        elif i == at.omega:
+            row[:] = 1.0
+        else:
+            lagged = STATE if i >= at.beta else SIGN if i >= at.gamma else SIZE
+            set_scaled(row, 1.0, path[lagged, start - lag_of(i, at) :])
+    for i in range(0, at.shape, 4):
         _carry_forwards(work.d_state[i:], work.local, start, end)
 
 
 @in_kernel_in_order
 def _carry_forwards(rows: Array, local: Array, start: int, end: int) -> None:
-    """Run the first three rows. Each day waits for the last, so three cost as much as one."""
+    """Run the first four rows. Each day waits for the last, so four cost as much as one."""
     carry_1, carry_2 = local[CARRY_1, start - 1 :], local[CARRY_2, start - 2 :]
-    x, y, z = rows[0, start:end], rows[1, start:], rows[2, start:]
-    x1 = x2 = rows[0, start - 1]
-    y1 = y2 = rows[1, start - 1]
-    z1 = z2 = rows[2, start - 1]
-    for t in range(len(x)):
+    w, x, y, z = rows[0, start:end], rows[1, start:], rows[2, start:], rows[3, start:]
+    w1, w2 = rows[0, start - 1], rows[0, start - 2]
+    x1, x2 = rows[1, start - 1], rows[1, start - 2]
+    y1, y2 = rows[2, start - 1], rows[2, start - 2]
+    z1, z2 = rows[3, start - 1], rows[3, start - 2]
+    for t in range(len(w)):
         c1, c2 = carry_1[t], carry_2[t]
+        w1, w2 = w[t] + c2 * w2 + c1 * w1, w1
         x1, x2 = x[t] + c2 * x2 + c1 * x1, x1
         y1, y2 = y[t] + c2 * y2 + c1 * y1, y1
         z1, z2 = z[t] + c2 * z2 + c1 * z1, z1
-        x[t], y[t], z[t] = x1, y1, z1
+        w[t], x[t], y[t], z[t] = w1, x1, y1, z1
 
 
 @in_kernel_in_order
@@ -161,7 +166,7 @@ def _adjoints(
     if not at.omega and at.family != EGARCH:
         return of_start
     z, precision = path[RESIDUAL, start:end], path[PRECISION, start:]
-    next_1, next_2, pull = adjoint[start + 1 :], adjoint[start + 2 :], local[BY_E, start:end]
+    next_1, next_2, pull = adjoint[start + 1 :], adjoint[start + 2 :], local[PULL, start:end]
     feed_1, feed_2 = local[FEED_1, start:], local[FEED_2, start:]
     w_ee, w_ev, w_vv = local[W_EE, start:end], local[W_EV, start:], local[W_VV, start:]
     for t in range(len(z)):
@@ -187,76 +192,109 @@ def _adjoints(
 
 
 @in_kernel
-def _project(at: Layout, work: Workspace, first: int, end: int, count: int, out: Array) -> None:
-    """Add to out[i] the sum over days of BY_E de/di + BY_V dV/di, for the first `count` i."""
-    by_e, by_v = work.local[BY_E, first:end], work.local[BY_V, first:end]
-    for i in range(count):
-        d_v = work.d_state[i, first:]
-        if i >= at.omega:
-            out[i] += dot(by_v, d_v)
-            continue
-        d_e, total = work.d_shock[i, first:], 0.0
-        for t in range(len(by_v)):
-            total += by_v[t] * d_v[t] + by_e[t] * d_e[t]
-        out[i] += total
-
-
-@in_kernel
-def _coefficient_terms(at: Layout, work: Workspace, start: int, end: int, cross: Array) -> None:
-    """Write the cross terms of each coefficient with the lagged quantity that it multiplies."""
-    local, first = work.local, start - 2
-    by_e, by_v = local[BY_E, first:end], local[BY_V, first:end]
-    n_e, n_v = local[N_E, first:], local[N_V, first:]
-    for i in range(at.alpha if at.omega or at.family == EGARCH else at.beta, at.shape):
-        j = i - (at.beta if i >= at.beta else at.gamma if i >= at.gamma else at.alpha)
-        later = local[STATE_ADJOINT, first + 1 + j :]
-        if i >= at.beta:
-            for m in range(at.shape):
-                cross[i, m] = dot(work.d_state[m, first:end], later)
-            continue
-        multiple = local[SIGN_N if i >= at.gamma else SIZE_N, first:]
+def _weigh(i: int, at: Layout, work: Workspace, first: int, stop: int) -> float:
+    """Write the weights of parameter i's outer products, and return its gradient on these days."""
+    local, total = work.local, 0.0
+    by_e, by_v = work.weights[BY_E + i % 2, : stop - first], work.weights[BY_V + i % 2]
+    w_ev, w_vv, l_v = local[W_EV, first:], local[W_VV, first:], local[L_V, first:]
+    if i < at.omega:
+        w_ee, l_e = local[W_EE, first:], local[L_E, first:]
+        d_e, d_v = work.d_shock[i, first:], work.d_state[i, first:]
         for t in range(len(by_e)):
-            by_e[t], by_v[t] = later[t] * multiple[t] * n_e[t], later[t] * multiple[t] * n_v[t]
-        _project(at, work, first, end, at.shape, cross[i])
-    of_shock = local[SHOCK_ADJOINT, start:end]
-    for j in range(at.omega - at.ma):
-        for m in range(at.omega):
-            cross[at.ma + j, m] = -dot(of_shock, work.d_shock[m, start - 1 - j :])
-    for j in range(at.ma - at.ar if at.ar else 0):
-        for t in range(max(j + 1 - at.hold_back, 0), len(of_shock)):
-            cross[at.ar + j, 0] += of_shock[t]
+            e, v = d_e[t], d_v[t]
+            total += l_e[t] * e + l_v[t] * v
+            by_e[t], by_v[t] = w_ee[t] * e + w_ev[t] * v, w_ev[t] * e + w_vv[t] * v
+    elif i < at.shape:
+        d_v = work.d_state[i, first:]
+        for t in range(len(by_e)):
+            v = d_v[t]
+            total += l_v[t] * v
+            by_e[t], by_v[t] = w_ev[t] * v, w_vv[t] * v
+    else:
+        z, precision = work.path[RESIDUAL, first:], work.path[PRECISION, first:]
+        g_zs = work.density[G_ZS + i - at.shape, first - PAD - at.hold_back :]
+        log_v = local[LOG_V, first:]
+        for t in range(len(by_e)):
+            by_e[t], by_v[t] = g_zs[t] * precision[t], -0.5 * z[t] * g_zs[t] * log_v[t]
+    return total
 
 
 @in_kernel
-def _add_outer_products(
-    at: Layout, work: Workspace, start: int, end: int, gradient: Array, hessian: Array
+def _coefficient_terms(
+    i: int, at: Layout, work: Workspace, first: int, stop: int, hessian: Array
 ) -> None:
-    """Sum over days, for the gradient and for the lower triangle of the Hessian."""
-    local = work.local
-    z, precision = work.path[RESIDUAL, start:end], work.path[PRECISION, start:]
-    by_e, by_v, log_v = local[BY_E, start:end], local[BY_V, start:end], local[LOG_V, start:]
-    w_ee, w_ev, w_vv = local[W_EE, start:], local[W_EV, start:], local[W_VV, start:]
-    l_e, l_v = local[L_E, start:], local[L_V, start:]
-    for i in range(at.size):
-        total = 0.0
-        if i < at.omega:
-            d_e, d_v = work.d_shock[i, start:], work.d_state[i, start:]
-            for t in range(len(z)):
-                e, v = d_e[t], d_v[t]
-                total += l_e[t] * e + l_v[t] * v
-                by_e[t], by_v[t] = w_ee[t] * e + w_ev[t] * v, w_ev[t] * e + w_vv[t] * v
-        elif i < at.shape:
-            d_v = work.d_state[i, start:]
-            for t in range(len(z)):
-                v = d_v[t]
-                total += l_v[t] * v
-                by_e[t], by_v[t] = w_ev[t] * v, w_vv[t] * v
-        else:
-            g_zs = work.density[G_ZS + i - at.shape]
-            for t in range(len(z)):
-                by_e[t], by_v[t] = g_zs[t] * precision[t], -0.5 * z[t] * g_zs[t] * log_v[t]
-        gradient[i] = total
-        _project(at, work, start, end, min(i + 1, at.shape), hessian[i])
+    """Add row i of C: to its weights as far as the diagonal, and from there to column i."""
+    local, ahead = work.local, first + lag_of(i, at)
+    by_e, by_v = work.weights[BY_E + i % 2, : stop - first], work.weights[BY_V + i % 2]
+    if i < at.omega:
+        later, rows, sign = local[SHOCK_ADJOINT, ahead:], work.d_shock[: at.omega], -1.0
+        add_scaled(by_e, -1.0, later)
+    else:
+        later, rows, sign = local[STATE_ADJOINT, ahead:], work.d_state[: at.shape], 1.0
+        if i < at.beta:
+            multiple, n_e = local[SIGN_N if i >= at.gamma else SIZE_N, first:], local[N_E, first:]
+            for t in range(len(by_e) if at.omega else 0):
+                by_e[t] += later[t] * multiple[t] * n_e[t]
+            if at.family != EGARCH:
+                return
+            n_v, of_news = local[N_V, first:], work.weights[OF_NEWS]
+            for t in range(len(by_e)):
+                of_news[t] = later[t] * multiple[t] * n_v[t]
+            later = of_news
+        add_scaled(by_v[: stop - first], 1.0, later)
+    for m in range(i, len(rows)):
+        hessian[m, i] += sign * dot(rows[m, first:stop], later)
+
+
+@in_kernel
+def _add_products(weights: Array, rows: Array, first: int, stop: int, out: Array, m: int) -> None:
+    """Add to `out` the sums of two weights times rows m to m + 3, which share their loads."""
+    a, b = weights[0, : stop - first], weights[1]
+    w, x, y, z = rows[m, first:], rows[m + 1, first:], rows[m + 2, first:], rows[m + 3, first:]
+    aw = ax = ay = az = bw = bx = by = bz = 0.0
+    for t in range(len(a)):
+        aw, ax, ay, az = aw + a[t] * w[t], ax + a[t] * x[t], ay + a[t] * y[t], az + a[t] * z[t]
+        bw, bx, by, bz = bw + b[t] * w[t], bx + b[t] * x[t], by + b[t] * y[t], bz + b[t] * z[t]
+    of_a, of_b = (aw, ax, ay, az), (bw, bx, by, bz)
+    for j in range(4):
+        out[0, m + j] += of_a[j]
+        out[1, m + j] += of_b[j]
+
+
+@in_kernel
+def _add_days(
+    at: Layout, work: Workspace, first: int, stop: int, gradient: Array, hessian: Array
+) -> None:
+    """Add a stretch of days to the gradient and to the lower triangle of the Hessian."""
+    for pair in range(0, at.size, 2):
+        for i in range(pair, min(pair + 2, at.size)):
+            gradient[i] += _weigh(i, at, work, first, stop)
+            if at.ma <= i < at.shape and i != at.omega:
+                _coefficient_terms(i, at, work, first, stop, hessian)
+        for by in (BY_E, BY_V):
+            rows, count = (work.d_shock, at.omega) if by == BY_E else (work.d_state, at.shape)
+            for m in range(0, min(pair + 2, count), 4):
+                _add_products(work.weights[by:], rows, first, stop, hessian[pair:], m)
+
+
+@in_kernel
+def _add_start(at: Layout, work: Workspace, end: int, of_start: float, hessian: Array) -> None:
+    """Add the terms in the mean's parameters that do not belong to a day of the window."""
+    local, start = work.local, PAD + at.hold_back
+    for m in range(at.omega):
+        d_start = work.d_state[m, start - 1]
+        for i in range(at.alpha, at.shape):
+            for t in range(start - lag_of(i, at), start):
+                news = local[SIGN_N if i >= at.gamma else SIZE_N, t] * local[N_V, t]
+                effect = local[STATE_ADJOINT, t + lag_of(i, at)] * (1.0 if i >= at.beta else news)
+                hessian[i, m] += effect * d_start
+        for i in range(m, at.omega if at.family == EGARCH else 0):  # the start is a logarithm
+            hessian[i, m] -= of_start * work.d_state[i, start - 1] * d_start
+    for j in range(at.ma - at.ar if at.ar else 0):
+        of_shock, total = local[SHOCK_ADJOINT, start + max(j + 1 - at.hold_back, 0) : end], 0.0
+        for t in range(len(of_shock)):
+            total += of_shock[t]
+        hessian[at.ar + j, 0] += total
 
 
 @compiled_apart(DERIVATIVES)
@@ -265,28 +303,29 @@ def derivatives(
 ) -> tuple[Array, Array]:
     """Return the gradient and Hessian; see `differentiate` for `kink` and `by_day`."""
     start, end = PAD + at.hold_back, PAD + days
-    z = work.path[RESIDUAL, start:end]
+    z, shocks = work.path[RESIDUAL, start:end], work.path[SHOCK, start:end]
     by_shape, by_shapes = differentiate(z, at.law, theta[at.shape :], work.density, kink, by_day)
-    by_e2 = 0.0 if at.backcast else 1 / len(z)
+    by_e2 = 0.0 if at.backcast else 1 / len(z)  # the effect of a squared shock on the first state
     if at.family == EGARCH:
         by_e2 *= np.exp(-work.path[STATE, start - 1])
     _daily_terms(theta, at, work, start, end)
-    _shock_derivatives(theta, at, work, start, end)
-    _state_derivatives(at, work, start, end, by_e2)
     of_start = _adjoints(theta, at, work, start, end, by_e2, kink)
-    gradient, hessian = np.zeros(at.size), np.zeros((at.size, at.size))
-    cross = np.zeros((at.size, at.size))
-    _coefficient_terms(at, work, start, end, cross)
-    _add_outer_products(at, work, start, end, gradient, hessian)
-    for s in range(at.size - at.shape):
-        gradient[at.shape + s] = by_shape[s]
-        for r in range(s + 1):
-            hessian[at.shape + s, at.shape + r] = by_shapes[s, r]
+    _shock_derivatives(theta, at, work, start, end)
+    for i in range(at.omega):
+        d_start = 2 * by_e2 * dot(shocks, work.d_shock[i, start:])
+        work.d_state[i, start - 1] = work.d_state[i, start - 2] = d_start
+    gradient, sums = np.zeros(at.size), np.zeros((at.size + 1, at.size + 3))
+    for first in range(start, end, STRETCH):
+        _state_derivatives(at, work, first, min(first + STRETCH, end))
+        _add_days(at, work, first, min(first + STRETCH, end), gradient, sums)
+    _add_start(at, work, end, of_start, sums)
+    hessian = np.empty((at.size, at.size))
     for i in range(at.size):
+        if i >= at.shape:
+            gradient[i] = by_shape[i - at.shape]
         for j in range(i + 1):
-            hessian[i, j] += cross[i, j] + cross[j, i]
-            if at.family == EGARCH and i < at.omega:  # the starting state is a logarithm
-                hessian[i, j] -= of_start * work.d_state[i, start - 1] * work.d_state[j, start - 1]
+            is_shapes = j >= at.shape
+            hessian[i, j] = by_shapes[i - at.shape, j - at.shape] if is_shapes else sums[i, j]
             hessian[j, i] = hessian[i, j]
     return gradient, hessian
 
@@ -295,5 +334,5 @@ def daily_scores(days: int, at: Layout, work: Workspace) -> Array:
     """Return each day's gradient, shape (parameters, days), after `derivatives` with `by_day`."""
     span = slice(PAD + at.hold_back, PAD + days)
     scores = work.d_state[: at.shape, span] * work.local[L_V, span]
-    scores[: at.omega] += work.d_shock[:, span] * work.local[L_E, span]
+    scores[: at.omega] += work.d_shock[: at.omega, span] * work.local[L_E, span]
     return np.vstack([scores, work.density[G_S : G_S + at.size - at.shape, : scores.shape[1]]])

@@ -41,6 +41,26 @@ LAYOUT = types.NamedUniTuple(types.int64, len(Layout._fields), Layout)
 
 
 @in_kernel
+def lag_of(i: int, at: Layout) -> int:
+    """Return the lag that the coefficient at index i multiplies: an MA, alpha, gamma or beta."""
+    if i < at.omega:
+        return i - at.ma + 1
+    return i + 1 - (at.beta if i >= at.beta else at.gamma if i >= at.gamma else at.alpha)
+
+
+@in_kernel
+def _group_of(i: int, at: Layout) -> tuple[int, int]:
+    """Return the range of the parameters that the box coordinate i can move."""
+    if at.ar <= i < at.omega:
+        return (at.ar, at.ma) if i < at.ma else (at.ma, at.omega)
+    if at.family != EGARCH and at.alpha <= i < at.shape:
+        return at.alpha, at.shape
+    if at.alpha <= i < at.gamma:
+        return at.alpha, at.gamma
+    return (at.beta, at.shape) if at.beta <= i < at.shape else (i, i + 1)
+
+
+@in_kernel
 def _from_partials(theta: Array, first: int, stop: int, sign: float) -> None:
     """Turn partial autocorrelations into coefficients in place (Durbin-Levinson)."""
     for k in range(first + 1, stop):
@@ -79,48 +99,33 @@ def to_natural(u: Array, at: Layout, theta: Array) -> None:
 
 @in_kernel_with_arrays
 def to_box_derivatives(
-    u: Array, at: Layout, gradient: Array, hessian: Array
+    u: Array, theta: Array, at: Layout, gradient: Array, hessian: Array
 ) -> tuple[Array, Array]:
-    """Carry a gradient and Hessian from the parameters to the box."""
+    """Carry a gradient and Hessian from the parameters `theta` to their box point `u`."""
     k = at.size
-    box_gradient, box_hessian = np.empty(k), np.empty((k, k))
-    _chain_rule(u, at, gradient, hessian, np.empty((k + 4, k)), box_gradient, box_hessian)
-    return box_gradient, box_hessian
-
-
-@in_kernel
-def _chain_rule(
-    u: Array,
-    at: Layout,
-    gradient: Array,
-    hessian: Array,
-    scratch: Array,
-    box_gradient: Array,
-    box_hessian: Array,
-) -> None:
-    k = at.size
-    base, moved, point, half, jacobian = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4:]
-    to_natural(u, at, base)
+    box_gradient, box_hessian, jacobian = np.zeros(k), np.zeros((k, k)), np.zeros((k, k))
+    moved = np.empty(k)
     for i in range(k):
-        for j in range(i, -1, -1):  # first a step in coordinate i alone, and then in two
-            for m in range(k):
-                point[m] = u[m]
-            point[i], point[j] = u[i] + 1, u[j] + 1
-            to_natural(point, at, moved)
-            if j == i:
-                for m in range(k):
-                    jacobian[i, m] = moved[m] - base[m]
-                box_gradient[i] = 0.0
-                for m in range(k):
+        first, stop = _group_of(i, at)
+        for j in range(i, first - 1, -1):  # first a step in coordinate i alone, and then in two
+            u_i, u_j = u[i], u[j]
+            u[i], u[j] = u_i + 1, u_j + 1
+            to_natural(u, at, moved)
+            u[i], u[j] = u_i, u_j
+            for m in range(first, stop):
+                if j == i:
+                    jacobian[i, m] = moved[m] - theta[m]
                     box_gradient[i] += jacobian[i, m] * gradient[m]
-                    half[m] = 0.0
-                    for n in range(k):
-                        half[m] += hessian[m, n] * jacobian[i, n]
-            total = 0.0
-            for m in range(k):
-                cross = moved[m] - base[m] - jacobian[i, m] - jacobian[j, m] if j < i else 0.0
-                total += gradient[m] * cross + half[m] * jacobian[j, m]
+                else:
+                    bend = moved[m] - theta[m] - jacobian[i, m] - jacobian[j, m]
+                    box_hessian[i, j] += bend * gradient[m]
+        for j in range(i + 1):
+            total, (low, high) = box_hessian[i, j], _group_of(j, at)
+            for m in range(first, stop):
+                for n in range(low, high):
+                    total += jacobian[i, m] * hessian[m, n] * jacobian[j, n]
             box_hessian[i, j] = box_hessian[j, i] = total
+    return box_gradient, box_hessian
 
 
 @in_kernel

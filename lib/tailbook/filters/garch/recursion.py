@@ -12,6 +12,7 @@ import numpy as np
 from numba import types
 
 from tailbook._compile import in_kernel, in_kernel_in_order, in_kernel_with_arrays
+from tailbook._elementary import SMALL, exp_of_small
 from tailbook._parts import MATRIX, VECTOR, compiled_apart
 from tailbook._types import Array
 from tailbook.distributions import _densities
@@ -21,7 +22,8 @@ from tailbook.filters.garch.layout import EGARCH, LAYOUT, Layout
 
 PAD = 4  # room for the longest lag before the first day
 CENTRED, SHOCK, STATE, SIZE, SIGN, PRECISION, RESIDUAL, PATH_ROWS = range(8)
-LOCAL_ROWS = 18
+LOCAL_ROWS, WEIGHT_ROWS = 17, 5
+STRETCH = 256  # days whose derivatives fit in the processor's nearest cache
 _LARGEST_LOG_VARIANCE = 30.0
 
 
@@ -33,10 +35,11 @@ class Workspace(NamedTuple):
     local: Array
     d_shock: Array
     d_state: Array
+    weights: Array
     backcast: Array
 
 
-WORKSPACE = types.NamedTuple([MATRIX] * 5 + [VECTOR], Workspace)
+WORKSPACE = types.NamedTuple([MATRIX] * 6 + [VECTOR], Workspace)
 LIKELIHOOD = types.float64(VECTOR, VECTOR, LAYOUT, WORKSPACE)
 Evaluate = Callable[[Array, Array, Layout, Workspace], float]
 
@@ -49,8 +52,9 @@ def new_workspace(days: int, at: Layout) -> Workspace:
         np.zeros((PATH_ROWS, width)),
         np.zeros((_densities.ROWS, width)),
         np.zeros((LOCAL_ROWS, width)),
-        np.zeros((at.omega, width)),
-        np.zeros((at.shape + 2, width)),  # spare rows: they are run three at a time
+        np.zeros((at.omega + 3, width)),  # spare rows: they are taken four at a time
+        np.zeros((at.shape + 3, width)),
+        np.zeros((WEIGHT_ROWS, STRETCH)),
         np.zeros(1),
     )
 
@@ -59,6 +63,13 @@ def new_workspace(days: int, at: Layout) -> Workspace:
 def lag(theta: Array, first: int, stop: int, j: int) -> float:
     """Return the coefficient of lag j + 1 in a block, or zero beyond the block's order."""
     return theta[first + j] if first + j < stop else 0.0
+
+
+@in_kernel
+def set_scaled(target: Array, factor: float, source: Array) -> None:
+    """Write factor * source into target."""
+    for t in range(len(target)):
+        target[t] = factor * source[t]
 
 
 @in_kernel
@@ -99,9 +110,7 @@ def log_likelihood(theta: Array, returns: Array, at: Layout, work: Workspace) ->
     mu = theta[0] if at.ar else 0.0
     for t in range(len(returns)):
         centred[t] = returns[t] - mu
-    centred = path[CENTRED, start:end]
-    for t in range(len(shocks)):
-        shocks[t] = centred[t]
+    set_scaled(shocks, 1.0, path[CENTRED, start:])
     for i in range(at.ma - at.ar):
         add_scaled(shocks, -theta[at.ar + i], path[CENTRED, start - 1 - i :])
     remove_moving_average(shocks, theta, at, False)
@@ -118,10 +127,19 @@ def log_likelihood(theta: Array, returns: Array, at: Layout, work: Workspace) ->
 
 
 @in_kernel_in_order
-def _add_memory(state: Array, b1: float, b2: float, first: float) -> None:
+def _run_variance(
+    theta: Array, at: Layout, path: Array, start: int, end: int, first: float
+) -> None:
+    """Each day waits for the last, and in that time its news costs nothing."""
+    a1, a2 = theta[at.alpha], lag(theta, at.alpha, at.gamma, 1)
+    g1, g2 = lag(theta, at.gamma, at.beta, 0), lag(theta, at.gamma, at.beta, 1)
+    b1, b2, omega = theta[at.beta], lag(theta, at.beta, at.shape, 1), theta[at.omega]
+    size, sign = path[SIZE, start - 2 : end], path[SIGN, start - 2 :]
+    state = path[STATE, start : end + 1]
     v1 = v2 = first
     for t in range(len(state)):
-        v1, v2 = state[t] + b2 * v2 + b1 * v1, v1
+        news = omega + a2 * size[t] + g2 * sign[t] + a1 * size[t + 1] + g1 * sign[t + 1]
+        v1, v2 = news + b2 * v2 + b1 * v1, v1
         state[t] = v1
 
 
@@ -130,21 +148,19 @@ def _run_garch(theta: Array, at: Layout, path: Array, start: int, end: int, firs
     for t in range(start - 2, start):
         path[STATE, t], path[SIZE, t], path[SIGN, t] = first, first, first / 2
     shocks, size, sign = path[SHOCK, start:end], path[SIZE, start:end], path[SIGN, start:end]
-    state = path[STATE, start : end + 1]
     for t in range(len(shocks)):
         size[t] = shocks[t] * shocks[t]
         sign[t] = size[t] if shocks[t] < 0 else 0.0
-    state[:] = theta[at.omega]
-    for j in range(at.gamma - at.alpha):
-        add_scaled(state, theta[at.alpha + j], path[SIZE, start - 1 - j :])
-    for j in range(at.beta - at.gamma):
-        add_scaled(state, theta[at.gamma + j], path[SIGN, start - 1 - j :])
-    _add_memory(state, theta[at.beta], lag(theta, at.beta, at.shape, 1), first)
-    precision, residuals = path[PRECISION, start:end], path[RESIDUAL, start:end]
+    _run_variance(theta, at, path, start, end, first)
+    state, precision, residuals = (
+        path[STATE, start:end],
+        path[PRECISION, start:],
+        path[RESIDUAL, start:],
+    )
     for t in range(len(shocks)):
         precision[t] = 1 / math.sqrt(state[t])
         residuals[t] = shocks[t] * precision[t]
-    return sum_of_logs(state[:-1])
+    return sum_of_logs(state)
 
 
 @in_kernel_in_order
@@ -154,21 +170,32 @@ def _run_egarch(theta: Array, at: Layout, path: Array, start: int, end: int, fir
     b1, b2 = theta[at.beta], lag(theta, at.beta, at.shape, 1)
     before = path[STATE, start - 1] = path[STATE, start - 2] = math.log(first)
     path[STATE, start] = state = theta[at.omega] + (b1 + b2) * before
-    constant, total = theta[at.omega] - a1 * MEAN_ABSOLUTE_NORMAL, 0.0
-    exponent, size, z = -0.5 * state, 0.0, 0.0
-    for t in range(start, end):
+    if not abs(state) < _LARGEST_LOG_VARIANCE:
+        return np.inf
+    shocks, precisions = path[SHOCK, start:end], path[PRECISION, start:]
+    residuals, signs, sizes = path[RESIDUAL, start:], path[SIGN, start:], path[SIZE, start:]
+    next_states, constant = path[STATE, start + 1 :], theta[at.omega] - a1 * MEAN_ABSOLUTE_NORMAL
+    precision, total, size, z = math.exp(-0.5 * state), 0.0, 0.0, 0.0
+    for t in range(len(shocks)):
         total += state
-        shock, precision = path[SHOCK, t], math.exp(exponent)
-        # All but the newest news is ready before the exponential is.
-        known = constant + a2 * size + g2 * z + b2 * before + b1 * state
-        exponent = -0.5 * known + -0.5 * (a1 * abs(shock) + g1 * shock) * precision
-        before, state = state, -2 * exponent
-        if not (abs(state) < _LARGEST_LOG_VARIANCE and abs(before) < _LARGEST_LOG_VARIANCE):
+        # The logarithm of the precision changes by `move`. Only its last term waits for today's.
+        known = constant + a2 * size + g2 * z + b2 * before + (b1 - 1) * state
+        move = -0.5 * known + -0.5 * (a1 * abs(shocks[t]) + g1 * shocks[t]) * precision
+        before, state, z = state, state - 2 * move, shocks[t] * precision
+        if not abs(state) < _LARGEST_LOG_VARIANCE:
             return np.inf
-        z = shock * precision
         size = abs(z) - MEAN_ABSOLUTE_NORMAL
-        path[PRECISION, t], path[STATE, t + 1] = precision, state
-        path[RESIDUAL, t], path[SIGN, t], path[SIZE, t] = z, z, size
+        precisions[t], next_states[t], residuals[t], signs[t], sizes[t] = (
+            precision,
+            state,
+            z,
+            z,
+            size,
+        )
+        if abs(move) <= SMALL:
+            precision *= exp_of_small(move)
+        else:
+            precision = math.exp(-0.5 * state)
     return total
 
 
