@@ -56,6 +56,7 @@ $(INSTALLED): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install -q -r requirements.txt
 	$(BIN)/python -m pip install -q --no-deps -e .
+	$(BIN)/python -m compileall -q lib
 	touch $@
 
 $(DEV_INSTALLED): $(INSTALLED) requirements-dev.txt

@@ -1,5 +1,6 @@
 """The decorators that compile kernels."""
 
+import gc
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -76,6 +77,26 @@ def in_kernel_in_order(function: Kernel) -> Kernel:
 def in_kernel_with_arrays(function: Kernel) -> Kernel:
     """Do as `in_kernel`, for a step that makes arrays or calls one that does."""
     return cast(Kernel, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+class _WithoutCollecting(event.Listener):
+    """Pause the search for garbage while Numba compiles, since it takes a tenth of the time."""
+
+    def __init__(self) -> None:
+        self._was_enabled: list[bool] = []
+
+    def on_start(self, event: event.Event) -> None:
+        self._was_enabled.append(gc.isenabled())
+        function = getattr(event.data["dispatcher"], "py_func", None)
+        if str(getattr(function, "__module__", "")).startswith("tailbook."):
+            gc.disable()
+
+    def on_end(self, event: event.Event) -> None:
+        if self._was_enabled.pop():
+            gc.enable()
+
+
+event.register("numba:compile", _WithoutCollecting())
 
 
 class _FirstCompilation(event.Listener):

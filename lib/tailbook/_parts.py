@@ -7,7 +7,7 @@ optimised once, only if a run needs it, and by whichever process gets to it firs
 from collections.abc import Callable
 from contextlib import ExitStack
 from threading import Lock
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Any, Generic, Literal, ParamSpec, TypeVar
 
 from filelock import FileLock, Timeout
 from numba import types
@@ -17,6 +17,7 @@ from tailbook._compile import cache_folder, entry
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+Callers = Literal["python", "kernels", "both"]
 
 VECTOR, MATRIX = types.float64[::1], types.float64[:, ::1]
 _PATIENCE_SECONDS = 90  # with another process, which may have been suspended
@@ -26,10 +27,14 @@ _ONE_THREAD = Lock()
 class Part(Generic[Arguments, Result]):
     """A kernel with one signature. Its `address` is the type of an argument that receives it."""
 
-    def __init__(self, function: Callable[Arguments, Result], signature: Signature) -> None:
+    def __init__(
+        self, function: Callable[Arguments, Result], signature: Signature, callers: Callers
+    ) -> None:
         self.__doc__, self._name = function.__doc__, function.__name__
         self.address, self._signature = types.FunctionType(signature), signature
-        self._kernel: Any = entry(function, no_cfunc_wrapper=False)
+        self._kernel: Any = entry(
+            function, no_cfunc_wrapper=callers == "python", no_cpython_wrapper=callers == "kernels"
+        )
         self._is_ready = False
 
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
@@ -54,10 +59,13 @@ class Part(Generic[Arguments, Result]):
 
 
 def compiled_apart(
-    signature: Signature,
+    signature: Signature, callers: Callers = "both"
 ) -> Callable[[Callable[Arguments, Result]], Part[Arguments, Result]]:
-    """Make a function a `Part`. A kernel that calls it takes it as an argument."""
-    return lambda function: Part(function, signature)
+    """Make a function a `Part`. A kernel that calls it takes it as an argument.
+
+    Each kind of caller needs a wrapper, which takes time to compile.
+    """
+    return lambda function: Part(function, signature, callers)
 
 
 def prepare(*parts: Part, wait: bool = True) -> None:

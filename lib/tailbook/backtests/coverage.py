@@ -50,7 +50,7 @@ def _markov_ratio(hits: Violations) -> Array:
 
 
 def _joint_ratio(hits: Violations, level: float) -> Array:
-    return kupiec_ratio(hits.total(hits.day >= 0), hits.days, level) + _markov_ratio(hits)
+    return kupiec_ratio(hits.counts, hits.days, level) + _markov_ratio(hits)
 
 
 @lru_cache(maxsize=512)

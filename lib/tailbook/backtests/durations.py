@@ -94,23 +94,20 @@ def _weibull_ratio(hits: Violations) -> Array:
     waits = np.column_stack([waits, last])
     log_waits = np.log(np.maximum(waits, 1))
 
-    def powers(shape: Array) -> Array:
-        return np.where(waits > 0, np.exp(shape[:, None] * log_waits), 0)
+    def profile(shape: Array, powers: Array) -> Array:
+        return complete * np.log(shape / powers.sum(axis=1)) + shape * logs
 
-    def profile(shape: Array) -> Array:
-        return complete * np.log(shape / powers(shape).sum(axis=1)) + shape * logs
-
-    shape = np.ones(hits.records)
+    shape, weights, exists = np.ones(hits.records), waits, waits > 0
     for _ in range(_MOST_STEPS):
-        weights = powers(shape)
         total, weighted = weights.sum(axis=1), weights * log_waits
         mean = weighted.sum(axis=1) / total
         variance = np.einsum("ij,ij->i", weighted, log_waits) / total - mean**2
         step = (1 / shape + logs / complete - mean) / (1 / shape**2 + variance)
         shape, before = np.clip(shape + step, shape / 2, _LARGEST_WEIBULL_SHAPE), shape
-        if np.abs(shape - before).max() < 1e-7:
+        weights = np.exp(shape[:, None] * log_waits) * exists
+        if np.abs(shape - before).max() < 1e-5:  # the next step would be the square of this
             break
-    return np.maximum(2 * (profile(shape) - profile(np.ones(hits.records))), 0)
+    return np.maximum(2 * (profile(shape, weights) - profile(np.ones(hits.records), waits)), 0)
 
 
 def weibull_duration(hits: ArrayLike, draws: int = 0, seed: int = 0) -> Outcome:

@@ -8,7 +8,13 @@ from scipy import special
 
 from tailbook._types import Array
 from tailbook.backtests.results import Outcome
-from tailbook.backtests.simulation import chunks, monte_carlo_p, tossed
+from tailbook.backtests.simulation import (
+    Violations,
+    chunks,
+    monte_carlo_p,
+    tossed,
+    tossed_with_pits,
+)
 from tailbook.errors import InputError, check_level
 
 
@@ -158,23 +164,24 @@ def acerbi_szekely(
     return Outcome(-excess, special.ndtr(-excess / error), exact)
 
 
-def _depth_statistics(pits: Array, level: float, lags: int) -> Array:
-    alpha, days = 1 - level, pits.shape[1]
-    h = np.maximum(pits - level, 0) / alpha - alpha / 2
+def _depth_statistics(hits: Violations, pits: Array, level: float, lags: int) -> Array:
+    """Sum over the violations alone, whose `pits` are given: on other days H is zero."""
+    alpha, days = 1 - level, hits.days
+    h, mean = (pits - level) / alpha, alpha / 2
     if not lags:
-        return h.mean(axis=1) * np.sqrt(days / (alpha * (1 / 3 - alpha / 4)))
-    moments = [
-        np.einsum("bt,bt->b", h[:, j:], h[:, : days - j]) / (days - j) for j in range(lags + 1)
-    ]
+        return (hits.total(h) / days - mean) * np.sqrt(days / (alpha * (1 / 3 - alpha / 4)))
+    moments = []
+    for lag in range(lags + 1):
+        products = h * (hits.earlier(lag, h) if lag else h)
+        pairs_entered = 2 - (hits.day < lag).astype(int) - (hits.day >= days - lag)
+        moments.append(hits.total(products - mean * h * pairs_entered) / (days - lag) + mean**2)
     squares = sum((moment / moments[0]) ** 2 for moment in moments[1:])
-    return np.where(pits.max(axis=1) > level, days * squares, np.nan)
+    return np.where(hits.counts > 0, days * squares, np.nan)
 
 
 @lru_cache(maxsize=64)
 def _depth_null(days: int, level: float, lags: int, draws: int, seed: int) -> Array:
-    random = np.random.default_rng(seed)
-    records = (random.random((count, days)) for count in chunks(draws, days))
-    return np.abs(np.concatenate([_depth_statistics(pits, level, lags) for pits in records]))
+    return np.abs(_depth_statistics(*tossed_with_pits(days, level, draws, seed), level, lags))
 
 
 def du_escanciano(
@@ -219,7 +226,8 @@ def du_escanciano(
         return Outcome(note="needs a pit from 0 to 1 on every day")
     if lags and (days <= lags or pit.max() <= level):
         return Outcome(note=f"needs a violation and more than {lags} days")
-    value, exact = _depth_statistics(pit[None], level, lags)[0], np.nan
+    beyond, exact = pit > level, np.nan
+    value = _depth_statistics(Violations.of(beyond), pit[beyond], level, lags)[0]
     if draws:
         exact = monte_carlo_p(abs(value), _depth_null(days, level, lags, draws, seed))
     return Outcome(value, special.chdtrc(lags or 1, value if lags else value**2), exact)

@@ -11,6 +11,7 @@ import numpy as np
 from tailbook import _elementary
 from tailbook._compile import compiled, in_kernel, in_kernel_with_arrays
 from tailbook._newton import newton_step, next_damping, status_at
+from tailbook._rows import row
 from tailbook._types import Array
 from tailbook.distributions import _jets as jets
 from tailbook.distributions._jets import Jet
@@ -75,21 +76,21 @@ def sum_of_logs(x: Array) -> float:
         product *= group
         if not 1e-150 < product < 1e150:
             total, product = total + math.log(product), 1.0
-    for value in x[8 * groups :]:
-        product *= value
+    for t in range(8 * groups, len(x)):
+        product *= x[t]
     return total + math.log(product)
 
 
 @in_kernel
 def log_density_sum(z: Array, law: int, shape: Array, scratch: Array) -> float:
     """Sum g over z, leaving in `scratch` what `differentiate` needs."""
-    n, kernel, total = len(z), scratch[KERNEL], 0.0
+    n, kernel, total = len(z), row(scratch, KERNEL, 0), 0.0
     if law == NORMAL:
         for t in range(n):
             total += z[t] * z[t]
         return -0.5 * (total + n * math.log(2 * math.pi))
     if law == GED:
-        (k, d), nu, logs = _ged_constants(shape), shape[0], scratch[LOG_SIZE]
+        (k, d), nu, logs = _ged_constants(shape), shape[0], row(scratch, LOG_SIZE, 0)
         for t in range(n):
             size = abs(z[t]) if abs(z[t]) > _NEAR_ZERO else _NEAR_ZERO
             logs[t] = _elementary.log(size)
@@ -101,7 +102,7 @@ def log_density_sum(z: Array, law: int, shape: Array, scratch: Array) -> float:
         u = p_left[0] * z[t] + q_left[0]
         u = u if u < 0 else p_right[0] * z[t] + q_right[0]
         kernel[t] = 1 + u * u
-    return n * k[0] - m[0] * sum_of_logs(kernel[:n])
+    return n * k[0] - m[0] * sum_of_logs(scratch[KERNEL, :n])
 
 
 @in_kernel_with_arrays
@@ -114,7 +115,7 @@ def differentiate(
     The rows G_S, each day's score in the shape, are complete only if `by_day` is set.
     """
     gradient, hessian = np.zeros(2), np.zeros((2, 2))
-    g_z, g_zz = scratch[G_Z], scratch[G_ZZ]
+    g_z, g_zz = row(scratch, G_Z, 0), row(scratch, G_ZZ, 0)
     if law == NORMAL:
         for t in range(len(z)):
             g_z[t], g_zz[t] = -z[t], -1.0
@@ -130,8 +131,9 @@ def differentiate(
 @in_kernel
 def _differentiate_ged(z: Array, shape: Array, scratch: Array, kink: float) -> tuple[float, float]:
     (k, d), nu = _ged_constants(shape), shape[0]
-    g_z, g_zz, g_s, g_zs = scratch[G_Z], scratch[G_ZZ], scratch[G_S], scratch[G_ZS]
-    kernel, logs, slope, bend = scratch[KERNEL], scratch[LOG_SIZE], 0.0, 0.0
+    g_z, g_zz = row(scratch, G_Z, 0), row(scratch, G_ZZ, 0)
+    g_s, g_zs = row(scratch, G_S, 0), row(scratch, G_ZS, 0)
+    kernel, logs, slope, bend = row(scratch, KERNEL, 0), row(scratch, LOG_SIZE, 0), 0.0, 0.0
     for t in range(len(z)):
         size = abs(z[t]) if abs(z[t]) > _NEAR_ZERO else _NEAR_ZERO
         w, r, inverse = kernel[t], logs[t] + d[1], 1 / math.copysign(size, z[t])
@@ -147,8 +149,8 @@ def _differentiate_ged(z: Array, shape: Array, scratch: Array, kink: float) -> t
 def _differentiate_symmetric(z: Array, shape: Array, scratch: Array) -> tuple[float, float]:
     """Do what `_differentiate_student` does, in a quarter of the time, where Q is zero."""
     k, m, p = _student_constants(shape)[:3]
-    n, g_z, g_zz, g_zs = len(z), scratch[G_Z], scratch[G_ZZ], scratch[G_ZS]
-    kernel, factor, r = scratch[KERNEL, :n], -2 * m[0] * p[0] * p[0], p[1] / p[0]
+    n, g_z, g_zz, g_zs = len(z), row(scratch, G_Z, 0), row(scratch, G_ZZ, 0), row(scratch, G_ZS, 0)
+    kernel, factor, r = row(scratch, KERNEL, 0), -2 * m[0] * p[0] * p[0], p[1] / p[0]
     shares = bends = 0.0
     for t in range(n):
         inverse = 1 / kernel[t]
@@ -157,7 +159,7 @@ def _differentiate_symmetric(z: Array, shape: Array, scratch: Array) -> tuple[fl
         g_zs[t] = by_z * (m[1] / m[0] + 2 * r * inverse)
         shares += 1 - inverse
         bends += (1 - inverse) * (2 * inverse - 1)
-    logs = sum_of_logs(kernel)
+    logs = sum_of_logs(scratch[KERNEL, :n])
     of_kernel = 4 * m[1] * r * shares + 2 * m[0] * (r * r * bends + p[3] / p[0] * shares)
     return n * k[1] - 2 * m[0] * r * shares - m[1] * logs, n * k[3] - m[3] * logs - of_kernel
 
@@ -167,8 +169,10 @@ def _differentiate_student(
     z: Array, shape: Array, scratch: Array, by_day: bool, gradient: Array, hessian: Array
 ) -> None:
     k, m, p_left, q_left, p_right, q_right = _student_constants(shape)
-    n, g_z, g_zz, kernel = len(z), scratch[G_Z], scratch[G_ZZ], scratch[KERNEL]
-    g_1, g_2, g_z1, g_z2 = scratch[G_S], scratch[G_S + 1], scratch[G_ZS], scratch[G_ZS + 1]
+    g_z, g_zz = row(scratch, G_Z, 0), row(scratch, G_ZZ, 0)
+    n, kernel = len(z), row(scratch, KERNEL, 0)
+    g_1, g_2 = row(scratch, G_S, 0), row(scratch, G_S + 1, 0)
+    g_z1, g_z2 = row(scratch, G_ZS, 0), row(scratch, G_ZS + 1, 0)
     sum_1 = sum_2 = sum_11 = sum_12 = sum_22 = 0.0
     for t in range(n):
         x = z[t]
@@ -186,7 +190,7 @@ def _differentiate_student(
         sum_11 += 2 * slope * m[1] * u_1 + m[0] * (bend * u_1 * u_1 + slope * (p[3] * x + q[3]))
         sum_12 += slope * m[1] * u_2 + m[0] * (bend * u_1 * u_2 + slope * (p[4] * x + q[4]))
         sum_22 += m[0] * (bend * u_2 * u_2 + slope * (p[5] * x + q[5]))
-    logs = sum_of_logs(kernel[:n])
+    logs = sum_of_logs(scratch[KERNEL, :n])
     gradient[0], gradient[1] = sum_1 - m[1] * logs, sum_2
     hessian[0, 0], hessian[1, 1] = n * k[3] - m[3] * logs - sum_11, n * k[5] - sum_22
     hessian[0, 1] = hessian[1, 0] = n * k[4] - sum_12
@@ -200,8 +204,8 @@ def fit_shapes(samples: Array, law: int, lower: Array, start: Array, upper: Arra
     """Maximise the likelihood in the shape alone; each row's result ends with its status."""
     k = len(start)
     fitted, scratch = np.empty((len(samples), k + 1)), np.empty((ROWS, samples.shape[1]))
-    for row in range(len(samples)):
-        z, shape, trial = samples[row], start, start
+    for sample in range(len(samples)):
+        z, shape, trial = samples[sample], start, start
         value, damping, gain = -np.inf, 0.0, np.inf
         for attempt in range(100):
             tried = log_density_sum(z, law, trial, scratch)
@@ -214,6 +218,6 @@ def fit_shapes(samples: Array, law: int, lower: Array, start: Array, upper: Arra
             if not gain > 1e-10:
                 break
         for i in range(k):
-            fitted[row, i] = shape[i]
-        fitted[row, k] = status_at(shape, lower, upper, gain < 1e-6)
+            fitted[sample, i] = shape[i]
+        fitted[sample, k] = status_at(shape, lower, upper, gain < 1e-6)
     return fitted

@@ -38,7 +38,7 @@ def is_among(u: Array, known: Array) -> bool:
     return False
 
 
-@compiled_apart(CLIMB)
+@compiled_apart(CLIMB, "kernels")
 def climb(
     u: Array,
     y: Array,

@@ -134,7 +134,7 @@ def _fit_window(
     return values[0], statuses[0]
 
 
-@compiled_apart(_FIT_WINDOWS)
+@compiled_apart(_FIT_WINDOWS, "python")
 def _fit_windows(
     losses: Array,
     step: int,

@@ -10,9 +10,11 @@ import numpy as np
 
 from tailbook._compile import in_kernel, in_kernel_in_order
 from tailbook._parts import compiled_apart
+from tailbook._rows import dot, row
 from tailbook._types import Array
 from tailbook.distributions._densities import sum_of_logs
-from tailbook.filters.garch.derivatives import DERIVATIVES, L_V, STATE_ADJOINT, W_VV
+from tailbook.filters.garch.derivatives import DERIVATIVES
+from tailbook.filters.garch.effects import L_V, STATE_ADJOINT, W_VV
 from tailbook.filters.garch.layout import Layout
 from tailbook.filters.garch.recursion import (
     LIKELIHOOD,
@@ -22,7 +24,6 @@ from tailbook.filters.garch.recursion import (
     SIZE,
     STATE,
     Workspace,
-    dot,
 )
 
 
@@ -37,11 +38,11 @@ def write_residuals(at: Layout, work: Workspace, days: int, z: Array) -> None:
     """Fill `z` with the last residuals of the losses. The plain search does without them."""
     first = PAD + days - len(z)
     if is_plain(at):
-        shocks, state = work.path[SHOCK, first:], work.path[STATE, first:]
+        shocks, state = row(work.path, SHOCK, first), row(work.path, STATE, first)
         for t in range(len(z)):
             z[t] = -shocks[t] / math.sqrt(state[t])
     else:
-        residuals = work.path[RESIDUAL, first:]
+        residuals = row(work.path, RESIDUAL, first)
         for t in range(len(z)):
             z[t] = -residuals[t]
 
@@ -63,24 +64,25 @@ def plain_likelihood(theta: Array, returns: Array, at: Layout, work: Workspace) 
     """Do what `log_likelihood` does, and note each day's derivatives by its variance."""
     omega, alpha, beta = theta[0], theta[1], theta[2]
     y = returns[at.hold_back :]
-    first = work.backcast[0] if at.backcast else dot(y, y) / len(y)
+    first = work.backcast[0] if at.backcast else dot(y, y, len(y)) / len(y)
     if not first > 0:
         return -np.inf
     start = PAD + at.hold_back
-    size, state = work.path[SIZE, start:], work.path[STATE, start:]
+    size, state = row(work.path, SIZE, start), row(work.path, STATE, start)
     work.path[SIZE, start - 1] = work.path[STATE, start - 1] = first
     state[0] = omega + (alpha + beta) * first
     _run_variance(omega, alpha, beta, y, state)
-    shocks = work.path[SHOCK, start:]
+    shocks = row(work.path, SHOCK, start)
     for t in range(len(y)):
         shocks[t], size[t] = y[t], y[t] * y[t]
-    l_v, w_vv, squares = work.local[L_V, start:], work.local[W_VV, start:], 0.0
+    l_v, w_vv, squares = row(work.local, L_V, start), row(work.local, W_VV, start), 0.0
     for t in range(len(y)):
         inverse = 1 / state[t]
         square = size[t] * inverse
         squares += square
         l_v[t], w_vv[t] = 0.5 * (square - 1) * inverse, (0.5 - square) * inverse * inverse
-    value = -0.5 * (squares + len(y) * math.log(2 * math.pi) + sum_of_logs(state[: len(y)]))
+    logs = sum_of_logs(work.path[STATE, start : start + len(y)])
+    value = -0.5 * (squares + len(y) * math.log(2 * math.pi) + logs)
     return value if np.isfinite(value) else -np.inf
 
 
@@ -88,8 +90,8 @@ def plain_likelihood(theta: Array, returns: Array, at: Layout, work: Workspace) 
 def _run_both_ways(beta: float, work: Workspace, start: int, end: int) -> None:
     """Run the slopes of V forwards and its adjoint backwards. Four cost as much as one."""
     size, state = work.path[SIZE, start - 1 : end - 1], work.path[STATE, start - 1 :]
-    by_omega, by_alpha = work.d_state[0, start:], work.d_state[1, start:]
-    by_beta = work.d_state[2, start:]
+    by_omega, by_alpha = row(work.d_state, 0, start), row(work.d_state, 1, start)
+    by_beta = row(work.d_state, 2, start)
     l_v, adjoint = work.local[L_V, start:end][::-1], work.local[STATE_ADJOINT, start:end][::-1]
     o = a = b = total = 0.0
     for t in range(len(size)):
@@ -106,9 +108,9 @@ def plain_derivatives(
     """Do what `derivatives` does, after `plain_likelihood`. It has no daily scores."""
     start, end = PAD + at.hold_back, PAD + days
     _run_both_ways(theta[2], work, start, end)
-    by_omega, by_alpha = work.d_state[0, start:], work.d_state[1, start:]
-    by_beta, next_adjoint = work.d_state[2, start:end], work.local[STATE_ADJOINT, start + 1 :]
-    l_v, w_vv = work.local[L_V, start:], work.local[W_VV, start:]
+    by_omega, by_alpha = row(work.d_state, 0, start), row(work.d_state, 1, start)
+    by_beta, next_adjoint = work.d_state[2, start:end], row(work.local, STATE_ADJOINT, start + 1)
+    l_v, w_vv = row(work.local, L_V, start), row(work.local, W_VV, start)
     g_o = g_a = g_b = h_oo = h_oa = h_aa = h_ob = h_ab = h_bb = 0.0
     for t in range(len(by_beta)):
         o, a, b = by_omega[t], by_alpha[t], by_beta[t]

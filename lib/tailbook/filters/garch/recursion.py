@@ -14,6 +14,7 @@ from numba import types
 from tailbook._compile import in_kernel, in_kernel_in_order, in_kernel_with_arrays
 from tailbook._elementary import SMALL, exp_of_small
 from tailbook._parts import MATRIX, VECTOR, compiled_apart
+from tailbook._rows import add_scaled, dot, row, set_scaled
 from tailbook._types import Array
 from tailbook.distributions import _densities
 from tailbook.distributions._densities import log_density_sum, sum_of_logs
@@ -22,8 +23,7 @@ from tailbook.filters.garch.layout import EGARCH, LAYOUT, Layout
 
 PAD = 4  # room for the longest lag before the first day
 CENTRED, SHOCK, STATE, SIZE, SIGN, PRECISION, RESIDUAL, PATH_ROWS = range(8)
-LOCAL_ROWS, WEIGHT_ROWS = 17, 5
-STRETCH = 256  # days whose derivatives fit in the processor's nearest cache
+LOCAL_ROWS = 22
 _LARGEST_LOG_VARIANCE = 30.0
 
 
@@ -35,11 +35,10 @@ class Workspace(NamedTuple):
     local: Array
     d_shock: Array
     d_state: Array
-    weights: Array
     backcast: Array
 
 
-WORKSPACE = types.NamedTuple([MATRIX] * 6 + [VECTOR], Workspace)
+WORKSPACE = types.NamedTuple([MATRIX] * 5 + [VECTOR], Workspace)
 LIKELIHOOD = types.float64(VECTOR, VECTOR, LAYOUT, WORKSPACE)
 Evaluate = Callable[[Array, Array, Layout, Workspace], float]
 
@@ -54,7 +53,6 @@ def new_workspace(days: int, at: Layout) -> Workspace:
         np.zeros((LOCAL_ROWS, width)),
         np.zeros((at.omega + 3, width)),  # spare rows: they are taken four at a time
         np.zeros((at.shape + 3, width)),
-        np.zeros((WEIGHT_ROWS, STRETCH)),
         np.zeros(1),
     )
 
@@ -65,56 +63,33 @@ def lag(theta: Array, first: int, stop: int, j: int) -> float:
     return theta[first + j] if first + j < stop else 0.0
 
 
-@in_kernel
-def set_scaled(target: Array, factor: float, source: Array) -> None:
-    """Write factor * source into target."""
-    for t in range(len(target)):
-        target[t] = factor * source[t]
-
-
-@in_kernel
-def add_scaled(target: Array, factor: float, source: Array) -> None:
-    """Add factor * source to target."""
-    for t in range(len(target)):
-        target[t] += factor * source[t]
-
-
 @in_kernel_in_order
-def remove_moving_average(x: Array, theta: Array, at: Layout, backwards: bool) -> None:
+def remove_moving_average(x: Array, days: int, theta: Array, at: Layout, backwards: bool) -> None:
     """Solve e[t] + sum(theta_j e[t-j]) = x[t] in place; backwards, it is the transpose."""
     if at.ma == at.omega:
         return
     c1, c2 = lag(theta, at.ma, at.omega, 0), lag(theta, at.ma, at.omega, 1)
     c3, c4 = lag(theta, at.ma, at.omega, 2), lag(theta, at.ma, at.omega, 3)
     e1 = e2 = e3 = e4 = 0.0
-    for i in range(len(x)):
-        t = len(x) - 1 - i if backwards else i
+    for i in range(days):
+        t = days - 1 - i if backwards else i
         e1, e2, e3, e4 = x[t] - c4 * e4 - c3 * e3 - c2 * e2 - c1 * e1, e1, e2, e3
         x[t] = e1
-
-
-@in_kernel
-def dot(x: Array, y: Array) -> float:
-    """Sum x * y over the length of x."""
-    total = 0.0
-    for t in range(len(x)):
-        total += x[t] * y[t]
-    return total
 
 
 @compiled_apart(LIKELIHOOD)
 def log_likelihood(theta: Array, returns: Array, at: Layout, work: Workspace) -> float:
     """Run both recursions one day past the window; minus infinity if they break down."""
     path, start, end = work.path, PAD + at.hold_back, PAD + len(returns)
-    centred, shocks = path[CENTRED, PAD:end], path[SHOCK, start:end]
+    centred, shocks, days = row(path, CENTRED, PAD), row(path, SHOCK, start), end - start
     mu = theta[0] if at.ar else 0.0
     for t in range(len(returns)):
         centred[t] = returns[t] - mu
-    set_scaled(shocks, 1.0, path[CENTRED, start:])
+    set_scaled(shocks, 1.0, row(path, CENTRED, start), days)
     for i in range(at.ma - at.ar):
-        add_scaled(shocks, -theta[at.ar + i], path[CENTRED, start - 1 - i :])
-    remove_moving_average(shocks, theta, at, False)
-    variance = work.backcast[0] if at.backcast else dot(shocks, shocks) / len(shocks)
+        add_scaled(shocks, -theta[at.ar + i], row(path, CENTRED, start - 1 - i), days)
+    remove_moving_average(shocks, days, theta, at, False)
+    variance = work.backcast[0] if at.backcast else dot(shocks, shocks, days) / days
     if not variance > 0:
         return -np.inf
     if at.family == EGARCH:
@@ -134,10 +109,10 @@ def _run_variance(
     a1, a2 = theta[at.alpha], lag(theta, at.alpha, at.gamma, 1)
     g1, g2 = lag(theta, at.gamma, at.beta, 0), lag(theta, at.gamma, at.beta, 1)
     b1, b2, omega = theta[at.beta], lag(theta, at.beta, at.shape, 1), theta[at.omega]
-    size, sign = path[SIZE, start - 2 : end], path[SIGN, start - 2 :]
-    state = path[STATE, start : end + 1]
+    size, sign = row(path, SIZE, start - 2), row(path, SIGN, start - 2)
+    state = row(path, STATE, start)
     v1 = v2 = first
-    for t in range(len(state)):
+    for t in range(end + 1 - start):
         news = omega + a2 * size[t] + g2 * sign[t] + a1 * size[t + 1] + g1 * sign[t + 1]
         v1, v2 = news + b2 * v2 + b1 * v1, v1
         state[t] = v1
@@ -147,20 +122,20 @@ def _run_variance(
 def _run_garch(theta: Array, at: Layout, path: Array, start: int, end: int, first: float) -> float:
     for t in range(start - 2, start):
         path[STATE, t], path[SIZE, t], path[SIGN, t] = first, first, first / 2
-    shocks, size, sign = path[SHOCK, start:end], path[SIZE, start:end], path[SIGN, start:end]
-    for t in range(len(shocks)):
+    shocks, size, sign = row(path, SHOCK, start), row(path, SIZE, start), row(path, SIGN, start)
+    for t in range(end - start):
         size[t] = shocks[t] * shocks[t]
         sign[t] = size[t] if shocks[t] < 0 else 0.0
     _run_variance(theta, at, path, start, end, first)
     state, precision, residuals = (
-        path[STATE, start:end],
-        path[PRECISION, start:],
-        path[RESIDUAL, start:],
+        row(path, STATE, start),
+        row(path, PRECISION, start),
+        row(path, RESIDUAL, start),
     )
-    for t in range(len(shocks)):
+    for t in range(end - start):
         precision[t] = 1 / math.sqrt(state[t])
         residuals[t] = shocks[t] * precision[t]
-    return sum_of_logs(state)
+    return sum_of_logs(path[STATE, start:end])
 
 
 @in_kernel_in_order
@@ -172,11 +147,12 @@ def _run_egarch(theta: Array, at: Layout, path: Array, start: int, end: int, fir
     path[STATE, start] = state = theta[at.omega] + (b1 + b2) * before
     if not abs(state) < _LARGEST_LOG_VARIANCE:
         return np.inf
-    shocks, precisions = path[SHOCK, start:end], path[PRECISION, start:]
-    residuals, signs, sizes = path[RESIDUAL, start:], path[SIGN, start:], path[SIZE, start:]
-    next_states, constant = path[STATE, start + 1 :], theta[at.omega] - a1 * MEAN_ABSOLUTE_NORMAL
+    shocks, precisions = row(path, SHOCK, start), row(path, PRECISION, start)
+    residuals = row(path, RESIDUAL, start)
+    signs, sizes = row(path, SIGN, start), row(path, SIZE, start)
+    next_states, constant = row(path, STATE, start + 1), theta[at.omega] - a1 * MEAN_ABSOLUTE_NORMAL
     precision, total, size, z = math.exp(-0.5 * state), 0.0, 0.0, 0.0
-    for t in range(len(shocks)):
+    for t in range(end - start):
         total += state
         # The logarithm of the precision changes by `move`. Only its last term waits for today's.
         known = constant + a2 * size + g2 * z + b2 * before + (b1 - 1) * state
