@@ -35,8 +35,9 @@ def exp(x: float) -> float:
     x = x if x > -700.0 else -700.0
     x = x if x < 700.0 else 700.0
     k = np.rint(x * (1 / _LOG_2))
-    power = np.int64((np.int32(k) + _EXPONENT_BIAS) << _FRACTION_BITS).view(np.float64)
-    return exp_of_small(x - k * _LOG_2_HEAD - k * _LOG_2_REST) * power  # type: ignore[return-value]
+    exponent = np.int64(np.int32(k)) + _EXPONENT_BIAS  # vectors convert only to 32 bits
+    power = np.int64(exponent << _FRACTION_BITS).view(np.float64)
+    return exp_of_small(x - k * _LOG_2_HEAD - k * _LOG_2_REST) * power
 
 
 @in_kernel_in_order
@@ -49,4 +50,4 @@ def log(x: float) -> float:
     w = s * s
     high = 1 / 11 + w * (1 / 13 + w * (1 / 15 + w * (1 / 17 + w * (1 / 19))))
     series = 1 / 3 + w * (1 / 5 + w * (1 / 7 + w * (1 / 9 + w * high)))
-    return float(np.int32(k)) * _LOG_2 + 2 * (s + s * w * series)  # type: ignore[return-value]
+    return float(np.int32(k)) * _LOG_2 + 2 * (s + s * w * series)

@@ -28,7 +28,7 @@ class Part(Generic[Arguments, Result]):
     """A kernel with one signature. Its `address` is the type of an argument that receives it."""
 
     def __init__(
-        self, function: Callable[Arguments, Result], signature: Signature, callers: Callers
+        self, function: Callable[Arguments, Result], signature: Signature, callers: Callers = "both"
     ) -> None:
         self.__doc__, self._name = function.__doc__, function.__name__
         self.address, self._signature = types.FunctionType(signature), signature

@@ -22,7 +22,7 @@ def row(matrix: Array, index: int, first: int) -> Array:
 
 
 @type_callable(row)
-def _type_of_row(context: object) -> Callable[..., types.Type | None]:
+def _type_of_row(context: Any) -> Callable[..., types.Type | None]:
     return lambda matrix, index, first: _ADDRESS if matrix == _MATRIX else None
 
 

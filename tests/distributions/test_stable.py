@@ -1,3 +1,6 @@
+from itertools import product
+
+import numba
 import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
@@ -5,6 +8,7 @@ from scipy.stats import levy_stable
 
 from tailbook import Flag, InputError
 from tailbook.distributions import Stable
+from tailbook.distributions.stable import table
 
 LEVELS = np.array([0.001, 0.01, 0.05, 0.3, 0.5, 0.7, 0.95, 0.99, 0.999])
 
@@ -83,6 +87,22 @@ def test_fit_maximises_the_exact_likelihood(alpha, beta):
         bounds=[(1.05, 1.9999), (-0.9999, 0.9999), (-5, 5), (0.1, 5)],
     )  # fmt: skip
     assert fit.loglik > -best.fun - 1e-4
+
+
+def test_the_table_holds_on_every_patch_and_at_its_edges():
+    random, x = np.random.default_rng(0), np.array([-30, -3, -0.5, 0, 1, 4, 100.0])
+    look_up = numba.njit(lambda *args: table.slice_at(*args))
+    corners = product(np.linspace(1.05, 2, 13), np.linspace(-1, 1, 7))
+    errors = []
+    for alpha, beta in [*corners, *random.uniform([1.05, -1], [2, 1], (300, 2))]:
+        rows = look_up(table.density_table(), alpha, beta, x[0], x[-1])
+        found = [
+            table.log_density(value, alpha, rows, np.empty(3), np.empty((3, 3))) for value in x
+        ]
+        exact = np.exp(Stable(alpha, beta, form="S0").logpdf(x))
+        weight = (1 + x**2) ** ((alpha + 1) / 2)
+        errors.append(np.max(np.abs(np.exp(found) - exact) * weight))
+    assert np.median(errors) < 1e-8 and max(errors) < 3e-6  # the worst is near alpha = 1.05
 
 
 def test_fit_is_symmetric_and_free_of_units():

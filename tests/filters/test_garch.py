@@ -9,6 +9,7 @@ from tailbook.filters import Garch, search_orders
 from tailbook.filters.garch.box import box_for
 from tailbook.filters.garch.derivatives import daily_scores, derivatives
 from tailbook.filters.garch.layout import to_box_derivatives, to_natural
+from tailbook.filters.garch.optimiser import parts_for
 from tailbook.filters.garch.plain import plain_derivatives, plain_likelihood
 from tailbook.filters.garch.recursion import log_likelihood, new_workspace, next_day
 
@@ -39,18 +40,19 @@ def test_the_published_egarch_benchmark():
      {"arma": (2, 1), "order": (1, 2), "hold_back": 1}, {"order": (2, 1)}],
 )  # fmt: skip
 def test_analytic_derivatives_agree_with_numerical_ones(law, family, settings):
-    at, y = Garch(law, family, **settings)._layout, 100 * simulated(200).to_numpy()
-    work, theta = new_workspace(200, at), np.empty(at.size)
+    days = 300  # the sums are taken over stretches of 256 days
+    at, y = Garch(law, family, **settings)._layout, 100 * simulated(days).to_numpy()
+    work, theta = new_workspace(days, at), np.empty(at.size)
     work.backcast[0] = 1.3
     point = box_for(at).starts[2] + np.random.default_rng(0).uniform(0.01, 0.08, at.size)
 
     def evaluate(u):
         to_natural(u, at, theta)
-        value, natural = (
-            log_likelihood(theta, y, at, work),
-            derivatives(theta, 200, at, work, 0.0, True),
-        )
-        np.testing.assert_allclose(daily_scores(200, at, work).sum(axis=1), natural[0], atol=1e-8)
+        value = log_likelihood(theta, y, at, work)
+        by_day = derivatives(theta, days, at, work, 0.0, True)
+        np.testing.assert_allclose(daily_scores(days, at, work).sum(axis=1), by_day[0], atol=1e-8)
+        natural = derivatives(theta, days, at, work, 0.0, False)  # as the search takes them
+        np.testing.assert_allclose(natural[1], by_day[1], rtol=1e-9, atol=1e-7)
         return value, *to_box_derivatives(u, theta, at, *natural)
 
     _, gradient, hessian = evaluate(point)
@@ -203,3 +205,28 @@ def test_plain_garch_agrees_with_the_general_kernels(days, settings):
         results.append([value, *slopes, next_day(theta, days, at, work)])
     for ours, expected in zip(*results, strict=True):
         np.testing.assert_allclose(ours, expected, rtol=1e-10)
+
+
+@pytest.mark.parametrize("days", [12, 257])
+@pytest.mark.parametrize(
+    "model",
+    [
+        Garch(hold_back=2),
+        Garch("t", "gjr", (2, 2), (4, 4), hold_back=4),
+        Garch("skewt", "egarch", (2, 2), (4, 3)),
+        Garch("ged", "egarch", (1, 2), (0, 1)),
+        Garch("normal", "garch", (2, 1), (1, 0), "backcast"),
+    ],
+)
+def test_the_kernels_keep_within_their_rows(model, days):
+    """Uncompiled, a `row` is a slice, which refuses an index beyond its end."""
+    at, y, results = model._layout, np.random.default_rng(0).standard_t(5, days), []
+    theta, parts = np.empty(at.size), parts_for(at)[1:3]
+    to_natural(box_for(at).starts[0] + 0.01, at, theta)
+    for evaluate, differentiate in [parts, [part._kernel.py_func for part in parts]]:
+        work = new_workspace(days, at)
+        work.backcast[0] = 1.3
+        value = evaluate(theta, y, at, work)
+        results.append([value, *differentiate(theta, days, at, work, 0.01, False)])
+    for compiled, plain in zip(*results, strict=True):
+        np.testing.assert_allclose(compiled, plain, rtol=1e-8, atol=1e-9)

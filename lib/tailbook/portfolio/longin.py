@@ -7,13 +7,12 @@ import numpy as np
 from scipy import special
 
 from tailbook._types import Array
-from tailbook.distributions import Law
+from tailbook.distributions import Gpd, Law
 from tailbook.distributions.law import Values
 from tailbook.filters import Filter, Garch
 from tailbook.portfolio.base import (
     AssetWindows,
     PortfolioModel,
-    any_flags,
     correlations,
     quadratic_root,
 )
@@ -23,21 +22,26 @@ from tailbook.tails.outlook import Outlook, usable_sample
 
 @dataclass(frozen=True)
 class _Joined(Law):
-    """The law whose quantile at every level above `threshold` is Longin's VaR."""
+    """The law whose quantile at every level above `threshold` is Longin's VaR.
 
-    positions: list[Outlook]
-    weights: Array
+    Each holding's loss exceeds `edge` with chance `rate`, by an amount that follows `excess` times
+    `exposure`. These have a row for each window and a column for each holding.
+    """
+
+    edge: Array
+    rate: Array
+    excess: Gpd
+    exposure: Array
     correlation: Array
     threshold: float
 
-    def quantile(self, level: float) -> Values:
-        level = np.minimum(level, np.nextafter(1, 0))
-        each = [held.mean + held.volatility * held.law.quantile(level) for held in self.positions]
-        return quadratic_root(np.column_stack(each) * self.weights, self.correlation)
+    def quantile(self, level: Values) -> Values:
+        beyond = 1 - np.minimum(np.reshape(level, (-1, 1)), np.nextafter(1, 0))
+        excesses = self.excess.quantile(1 - beyond / self.rate)
+        return quadratic_root(self.edge + self.exposure * excesses, self.correlation)
 
     def shortfall(self, level: float) -> Values:
-        infinite = np.any([np.isinf(held.law.shortfall(level)) for held in self.positions], axis=0)
-        return np.where(infinite, np.inf, super().shortfall(level))
+        return np.where(np.any(self.excess.shape >= 1, axis=1), np.inf, super().shortfall(level))
 
     def cdf(self, x: Values) -> Values:
         low, high = np.full(np.size(x), self.threshold), np.ones(np.size(x))
@@ -98,13 +102,21 @@ class Longin(PortfolioModel):
         fits, correlation = block.filtered(self.filter, "assets", losses), correlations(losses)
         outlooks = []
         for weights in block.weights:
-            held, positions = np.flatnonzero(weights), []
+            held, columns, flags = np.flatnonzero(weights), [], 0
             for i in held:
                 sample, volatility = usable_sample(self.filter, fits[i])
                 law = self.tail.fit(sample if weights[i] > 0 else sample.mirrored())
-                mean = np.sign(weights[i]) * fits[i].mean
-                positions.append(Outlook(law, mean, volatility, fits[i].flags | law.flags))
-            among = correlation[:, held][:, :, held]
-            joined = _Joined(positions, weights[held], among, self.tail.threshold)
-            outlooks.append(Outlook(joined, flags=any_flags(positions)))
+                edge = np.sign(weights[i]) * fits[i].mean + volatility * law.threshold
+                columns.append([edge, volatility, law.rate, law.gpd.shape, law.gpd.scale])
+                flags = flags | fits[i].flags | law.flags
+            edge, volatility, rate, shape, scale = np.moveaxis(np.array(columns), 0, 2)
+            joined = _Joined(
+                edge * weights[held],
+                rate,
+                Gpd(shape, scale),
+                volatility * weights[held],
+                correlation[:, held][:, :, held],
+                self.tail.threshold,
+            )
+            outlooks.append(Outlook(joined, flags=flags))
         return outlooks
