@@ -170,6 +170,8 @@ def cells_by_column(rows: list[Row], span: range) -> list[Cells]:
     bare = [row for row in rows if isinstance(row, NumberRow)]
     if bare and len(bare) == len(rows) and span == range(len(bare[0])):
         return [[row.date for row in bare], *np.array([row.numbers for row in bare]).T.copy()]
+    if rows and not bare and min(map(len, rows)) >= span.stop:
+        return [[row[j] for row in rows] for j in span]
     block = np.full((len(rows), len(span)), None, object)
     for line, row in zip(block, rows, strict=True):
         cells = row[span.start : span.stop]

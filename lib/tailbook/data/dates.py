@@ -42,6 +42,7 @@ _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?$")
 _YEAR_MONTH = re.compile(r"(1[89]\d\d|20\d\d)[-/M]?(0[1-9]|1[0-2])$")
 _ORDERS = {"ymd": ", year first", "dmy": ", day first", "mdy": ", month first"}
 
+_PLACES = {"ymd": (0, 1, 2), "dmy": (2, 1, 0), "mdy": (2, 0, 1)}  # of year, month and day
 # Three numbers and their order, which is "" where the cell alone does not tell.
 Parts = tuple[int, int, int, str]
 
@@ -50,11 +51,11 @@ def split_date(
     cell: Cell, serial: bool = False, epoch: datetime.date = EXCEL_EPOCH
 ) -> Parts | None:
     """Split a cell that looks like a date; `serial` admits Excel's day numbers."""
+    if isinstance(cell, str):
+        return _split_text(cell, serial, epoch)
     if isinstance(cell, datetime.date | pd.Period):
         return cell.year, cell.month, cell.day, "ymd"
-    if not isinstance(cell, str | numbers.Real):
-        return None
-    return _split_text(str(cell), serial, epoch)
+    return _split_text(str(cell), serial, epoch) if isinstance(cell, numbers.Real) else None
 
 
 @lru_cache(maxsize=2**16)  # a file's dates are split twice, and other files have the same ones
@@ -115,7 +116,7 @@ def full_year(year: int) -> int:
 
 
 def _assemble(parts: Parts, order: str) -> datetime.date | None:
-    year, month, day = map((parts[3] or order).index, "ymd")
+    year, month, day = _PLACES[parts[3] or order]
     fields = parts[:3]
     try:
         return datetime.date(full_year(fields[year]), fields[month], fields[day])
