@@ -1,7 +1,11 @@
+import gc
+
 import pytest
 
 from helpers import DOWNLOADS
 from tailbook.cli import main
+
+gc.set_threshold(50_000)  # at the default, a tenth of the time goes on the imported libraries
 
 
 @pytest.fixture(autouse=True)

@@ -38,6 +38,11 @@ def test_a_readers_build_warns_and_uses_this_interpreter(tmp_path, own_cache, ca
         build.run_notebooks(tmp_path, tmp_path / "results", strict=True)
 
 
+def test_a_notebook_keeps_to_its_share_of_the_cores(tmp_path):
+    path = write(tmp_path / "one.ipynb", "import joblib; print(joblib.cpu_count())")
+    assert notebooks.execute(path, {}, cores=1).cells[-1].outputs[0].text == "1\n"
+
+
 def test_a_dead_kernel_gives_one_line(tmp_path, command, monkeypatch, caplog):
     path = write(tmp_path / "one.ipynb", "import os; os._exit(1)")
     monkeypatch.setattr(notebooks, "chapter_path", lambda slug: path)

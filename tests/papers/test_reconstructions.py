@@ -47,6 +47,12 @@ def test_one_start_finds_an_easy_optimum():
     np.testing.assert_allclose(one.innovation.nu, many.innovation.nu, rtol=1e-3)
 
 
+def test_one_start_takes_nothing_from_the_window_before():
+    rows = np.lib.stride_tricks.sliding_window_view(simulated(305).to_numpy(), 300)
+    alone = [OneStartGarch("t").apply(row[None]).volatility.item() for row in rows]
+    assert OneStartGarch("t").apply(rows).volatility.tolist() == alone
+
+
 def test_ozturks_es_includes_the_var_itself():
     law = ThesisEmpirical().fit(Sample(np.arange(1.0, 101)))
     assert (law.quantile(0.95), law.shortfall(0.95)) == (95, 97.5)

@@ -1,10 +1,10 @@
 """Every test on every model: one tidy row for each series, model, tail and level."""
 
-import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
+import joblib
 import numpy as np
 import pandas as pd
 
@@ -188,7 +188,7 @@ def summarise(
         warn_if_horizon_misfits(frame, is_stated=horizon is not None or "horizon" in forecasts)
     runs = [(RunKey(*key), rows) for key, rows in frame.groupby(KEYS, sort=False)]
     # Much of the drawing releases the interpreter lock, and no result depends on the order.
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS) if draws else 1) as threads:
+    with ThreadPoolExecutor(min(joblib.cpu_count(), _MOST_THREADS) if draws else 1) as threads:
         jobs = [threads.submit(_row, key, rows, names, draws, seed) for key, rows in runs]
         try:
             return pd.DataFrame([job.result() for job in jobs])

@@ -23,7 +23,7 @@ from tailbook.errors import CellError
 # Long ones first, so that no core waits at the end; the first two compile different kernels.
 _FIRST = ["giassias", "marinelli", "findings", "ozturk", "bee_miorelli", "ten_days", "backtesting"]
 _READ_RESULTS = ["scoreboard", "intro"]
-_NOTEBOOKS_AT_ONCE = 2
+_NOTEBOOKS_AT_ONCE, _FEW_NOTEBOOKS = 2, 4
 _QUIET_SECONDS = 20
 
 
@@ -61,13 +61,13 @@ class _Job:
         self._write_page(notebook)
         return True
 
-    def run(self) -> None:
+    def run(self, cores: int | None) -> None:
         _report(f"running {self.name}")
         began, folder = time.perf_counter(), self.results / self.name
         parameters = {"output_dir": str(folder)}
         if self.name in _READ_RESULTS:
             parameters["results"] = str(self.results)
-        notebook = notebooks.execute(self.path, parameters)
+        notebook = notebooks.execute(self.path, parameters, cores=cores)
         for warning in notebooks.warnings_in(notebook):
             if self.strict:
                 raise CellError(f"{self.name} gave a warning: {warning.strip()}")
@@ -82,8 +82,12 @@ def _run_all(jobs: list[_Job], fresh: bool) -> None:
     due = [job for job in jobs if fresh or not job.recall()]
     if unchanged := [job.name for job in jobs if job not in due]:
         _report(f"unchanged: {', '.join(unchanged)}")
-    with ThreadPoolExecutor(min(_NOTEBOOKS_AT_ONCE, os.cpu_count() or 1)) as pool:
-        names = {pool.submit(job.run): job.name for job in due}
+    cores = os.cpu_count() or 1
+    at_once = min(_NOTEBOOKS_AT_ONCE, cores)
+    # More threads than cores only get in each other's way, unless a core would soon be left idle.
+    share = cores // at_once if len(due) > _FEW_NOTEBOOKS else None
+    with ThreadPoolExecutor(at_once) as pool:
+        names = {pool.submit(job.run, share): job.name for job in due}
         try:
             while True:
                 done, waiting = wait(names, _QUIET_SECONDS, FIRST_EXCEPTION)

@@ -17,6 +17,11 @@ from tailbook.errors import CellError, InputError, check_choice
 PAPERS = ["bee_miorelli", "jimenez_martin", "marinelli", "ozturk", "giassias"]
 SLUGS = [*PAPERS, "findings", "ten_days"]
 SOLUTION_LABELS = ("# Solution", "<!-- Solution -->")
+# Searching the imported libraries for garbage would take a tenth of a page's time.
+_COLLECT_RARELY = "__import__('gc').set_threshold(50_000)"
+_LIMIT_CORES = (
+    "__import__('os').environ.update(LOKY_MAX_CPU_COUNT='{0}', OPENBLAS_NUM_THREADS='{0}')"
+)
 
 
 def chapter_path(slug: str) -> Path:
@@ -35,8 +40,16 @@ def tags(cell: NotebookNode) -> list[str]:
     return list(cell.metadata.get("tags", []))
 
 
-def execute(source: Path, parameters: Mapping[str, Any], progress: bool = False) -> NotebookNode:
-    """Run a notebook through papermill, with this interpreter and in the current folder."""
+def execute(
+    source: Path, parameters: Mapping[str, Any], progress: bool = False, cores: int | None = None
+) -> NotebookNode:
+    """Run a notebook through papermill, with this interpreter and in the current folder.
+
+    With `cores`, its pools of threads use no more than so many.
+    """
+    first_lines = [_COLLECT_RARELY]
+    if cores:
+        first_lines.append(_LIMIT_CORES.format(cores))
     import papermill
     from nbclient.exceptions import DeadKernelError
 
@@ -63,6 +76,7 @@ def execute(source: Path, parameters: Mapping[str, Any], progress: bool = False)
                     "--IPKernelApp.log_level=CRITICAL",
                     f"--ipython-dir={folder}",
                     "--HistoryManager.enabled=False",
+                    *(f"--IPKernelApp.exec_lines={line}" for line in first_lines),
                 ],
             )
     except papermill.PapermillExecutionError as error:

@@ -5,9 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tailbook._types import Array
-from tailbook.distributions.innovations import INNOVATIONS
-from tailbook.filters import Filtered, Garch
+from tailbook.filters import Garch
 from tailbook.filters.garch.box import Box
 
 # The optimiser gives beta as a share of what the shocks leave of a persistence of one.
@@ -41,25 +39,14 @@ class BoundedGarch(Garch):
 class OneStartGarch(BoundedGarch):
     """A GARCH(1,1) that searches each window afresh, from alpha = 0.1 and beta = 0.8 alone."""
 
+    _searches_afresh = True
+
     @cached_property
     def _box(self) -> Box:
         box, at = super()._box, self._layout
         start = box.starts[:1].copy()
         start[0, [at.omega, at.alpha, at.beta]] = 0.1, 0.1, 0.8 / 0.9
         return Box(box.lower, box.upper, start)
-
-    @property
-    def _shapes(self) -> list[str]:
-        return self._blocks["shape"]
-
-    def apply(self, windows: Array, state: object = None) -> Filtered:
-        fits = [Garch.apply(self, window[None]) for window in windows]
-        residuals, mean, volatility, flags = (
-            np.concatenate([getattr(fit, name) for fit in fits])
-            for name in ("residuals", "mean", "volatility", "flags")
-        )
-        shapes = [np.concatenate([fit.parameters[name] for fit in fits]) for name in self._shapes]
-        return Filtered(residuals, mean, volatility, flags, INNOVATIONS[self.law](*shapes))
 
 
 def uncapped(model: Garch) -> BoundedGarch:

@@ -87,6 +87,7 @@ class Garch(Filter):
     arma: tuple[int, int] | None = None
     startup: Literal["sample", "backcast"] = "sample"
     hold_back: int = 0
+    _searches_afresh = False
 
     def __post_init__(self) -> None:
         check_choice("law", self.law, CODES)
@@ -162,7 +163,7 @@ class Garch(Filter):
         at, box = self._layout, self._box
         trail = Trail(*map(np.copy, state or new_trail(at, box)))
         residuals, estimates, results = fit_windows(
-            *_flattened(windows), self._backcasts(windows), at, box, trail
+            *_flattened(windows), self._backcasts(windows), at, box, trail, self._searches_afresh
         )
         mean, volatility, loglik, status = results.T
         innovation = INNOVATIONS[self.law]._from_shapes(estimates.T[at.shape :]).mirrored()

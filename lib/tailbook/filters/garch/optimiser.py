@@ -49,7 +49,7 @@ class Trail(NamedTuple):
 
 _TRAIL = types.NamedTuple([MATRIX, VECTOR, VECTOR], Trail)
 _FIT_WINDOWS = types.UniTuple(MATRIX, 3)(
-    *(VECTOR, types.int64, VECTOR, LAYOUT, BOX, _TRAIL),
+    *(VECTOR, types.int64, VECTOR, LAYOUT, BOX, _TRAIL, types.boolean),
     *(log_likelihood.address, derivatives.address, climb.address),
 )
 
@@ -142,6 +142,7 @@ def _fit_windows(
     at: Layout,
     box: Box,
     trail: Trail,
+    afresh: bool,
     evaluate: Evaluate,
     differentiate: Differentiate,
     ascend: Climb,
@@ -163,6 +164,8 @@ def _fit_windows(
         scale = np.sqrt(squares / days)
         for t in range(days):
             y[t] = -x[t] / scale
+        if afresh:
+            trail.tally[0] = 0
         for i in range(int(trail.tally[0])):
             to_natural(trail.optima[i], at, theta)
             rescale(trail.optima[i], at, trail.tally[1] / scale, persistence(theta, at))
@@ -185,12 +188,19 @@ def parts_for(at: Layout) -> tuple[Part, ...]:
 
 
 def fit_windows(
-    losses: Array, step: int, backcasts: Array, at: Layout, box: Box, trail: Trail
+    losses: Array,
+    step: int,
+    backcasts: Array,
+    at: Layout,
+    box: Box,
+    trail: Trail,
+    afresh: bool = False,
 ) -> tuple[Array, Array, Array]:
     """Fit a window of `losses` for each backcast, `step` days apart, updating `trail`.
 
     Returns the residuals of the losses, the parameters, and for each window the next loss's
     mean and volatility, the log-likelihood and the status. A constant window gives NaN.
+    With `afresh`, no window starts from the optima of the one before.
     """
     loop, *called = parts_for(at)
-    return loop(losses, step, backcasts, at, box, trail, *called)
+    return loop(losses, step, backcasts, at, box, trail, afresh, *called)
