@@ -48,6 +48,17 @@ def _caption(text: str) -> Markup:
     return Markup(_EXHIBIT_NUMBER.sub(r"<b>\1</b>", str(_prose(text))))
 
 
+def _as_png(figure: Figure) -> bytes:
+    """Lay the figure out and then save it. Left to do both, `savefig` would draw it twice."""
+    figure.set_dpi(_DOTS_PER_INCH)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
+    return png.getvalue()
+
+
 def _check_injected_parameters() -> None:
     """Refuse a misspelt parameter, about which papermill only warns."""
     cells = [cell.lstrip() for cell in getattr(get_ipython(), "user_ns", {}).get("In", [])]
@@ -203,17 +214,16 @@ class Page:
         panes = {}
         by_title = {"": figures} if isinstance(figures, Figure) else figures
         for i, (title, figure) in enumerate(by_title.items(), 1):
-            png = io.BytesIO()
-            figure.savefig(png, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
+            png = _as_png(figure)
             figure.clear()  # frees its arrays now, not at the next garbage collection
             panes[title] = from_template(
                 "image.html",
                 description=f"{caption} {title}".strip(),
-                png=base64.b64encode(png.getvalue()).decode(),
+                png=base64.b64encode(png).decode(),
             )
             if self._folder:
                 stem = f"{name}_{i}_{file_name(title)}" if title else name
-                self._path("figures", f"{stem}.png").write_bytes(png.getvalue())
+                self._path("figures", f"{stem}.png").write_bytes(png)
         return self._block(caption, self._tabs(panes), fold, below=True)
 
     def data(self, study: Study, table: pd.DataFrame | None = None, fold: bool = False) -> None:
