@@ -1,4 +1,5 @@
 import gc
+import os
 
 import pytest
 
@@ -6,6 +7,12 @@ from helpers import DOWNLOADS
 from tailbook.cli import main
 
 gc.set_threshold(50_000)  # at the default, a tenth of the time goes on the imported libraries
+
+
+def pytest_configure(config):
+    """Keep each worker's BLAS to one thread; the idle ones would spin on the others' cores."""
+    if config.getoption("numprocesses", None):
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(autouse=True)

@@ -17,7 +17,7 @@ distributed = pytest.importorskip("distributed", reason="needs Dask: run `make d
 LOSSES = pd.concat([simulated(500, seed, f"s{seed}") for seed in range(8)], axis=1)
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def cluster():
     options = {
         "n_workers": 2,

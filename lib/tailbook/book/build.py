@@ -1,6 +1,5 @@
 """Build the whole book: run the notebooks that changed, then run Jupyter Book on a copy."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -11,6 +10,7 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 
+import joblib
 import nbformat
 from nbformat import NotebookNode
 
@@ -82,7 +82,7 @@ def _run_all(jobs: list[_Job], fresh: bool) -> None:
     due = [job for job in jobs if fresh or not job.recall()]
     if unchanged := [job.name for job in jobs if job not in due]:
         _report(f"unchanged: {', '.join(unchanged)}")
-    cores = os.cpu_count() or 1
+    cores = joblib.cpu_count()
     at_once = min(_NOTEBOOKS_AT_ONCE, cores)
     # More threads than cores only get in each other's way, unless a core would soon be left idle.
     share = cores // at_once if len(due) > _FEW_NOTEBOOKS else None

@@ -6,6 +6,7 @@ import json
 import shutil
 import sys
 import tempfile
+from functools import cache
 from importlib.metadata import distributions
 from pathlib import Path
 
@@ -24,6 +25,12 @@ def _digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
 
 
+@cache
+def _packages() -> list[str]:
+    descriptions = (package.metadata for package in distributions())
+    return sorted({f"{about['Name']} {about['Version']}" for about in descriptions})
+
+
 def surroundings() -> str:
     """Identify all that a run depends on beside its notebook: library, packages and data."""
     files = [
@@ -36,8 +43,7 @@ def surroundings() -> str:
     for path in filter(Path.is_file, files):
         with path.open("rb") as file:
             contents.append((path.name, hashlib.file_digest(file, "sha256").hexdigest()))
-    packages = sorted({f"{package.name} {package.version}" for package in distributions()})
-    return _digest(sys.version, packages, contents)
+    return _digest(sys.version, _packages(), contents)
 
 
 def _code_cells(notebook: NotebookNode) -> list[NotebookNode]:

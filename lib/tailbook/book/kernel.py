@@ -10,6 +10,8 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager, KernelManager
 
 _POLL_SECONDS, _START_SECONDS, _INTERRUPT_SECONDS = 0.2, 120, 10
+# Searching the imported libraries for garbage would take a tenth of a page's time.
+COLLECT_RARELY = "--IPKernelApp.exec_lines=__import__('gc').set_threshold(50_000)"
 
 
 class OwnKernelManager(KernelManager):
@@ -47,7 +49,11 @@ class Kernel:
     def __enter__(self) -> Self:
         self._manager.start_kernel(
             cwd=str(self._folder),
-            extra_arguments=[f"--ipython-dir={self._folder}", "--HistoryManager.enabled=False"],
+            extra_arguments=[
+                f"--ipython-dir={self._folder}",
+                "--HistoryManager.enabled=False",
+                COLLECT_RARELY,
+            ],
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )

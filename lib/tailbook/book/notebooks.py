@@ -17,9 +17,8 @@ from tailbook.errors import CellError, InputError, check_choice
 PAPERS = ["bee_miorelli", "jimenez_martin", "marinelli", "ozturk", "giassias"]
 SLUGS = [*PAPERS, "findings", "ten_days"]
 SOLUTION_LABELS = ("# Solution", "<!-- Solution -->")
-# Searching the imported libraries for garbage would take a tenth of a page's time.
-_COLLECT_RARELY = "__import__('gc').set_threshold(50_000)"
 _LIMIT_CORES = (
+    "--IPKernelApp.exec_lines="
     "__import__('os').environ.update(LOKY_MAX_CPU_COUNT='{0}', OPENBLAS_NUM_THREADS='{0}')"
 )
 
@@ -47,13 +46,10 @@ def execute(
 
     With `cores`, its pools of threads use no more than so many.
     """
-    first_lines = [_COLLECT_RARELY]
-    if cores:
-        first_lines.append(_LIMIT_CORES.format(cores))
     import papermill
     from nbclient.exceptions import DeadKernelError
 
-    from tailbook.book.kernel import OwnAsyncKernelManager
+    from tailbook.book.kernel import COLLECT_RARELY, OwnAsyncKernelManager
 
     logging.getLogger("blib2to3").setLevel(logging.ERROR)
     # Papermill asks for Black, and logs the failures that are raised below.
@@ -76,7 +72,8 @@ def execute(
                     "--IPKernelApp.log_level=CRITICAL",
                     f"--ipython-dir={folder}",
                     "--HistoryManager.enabled=False",
-                    *(f"--IPKernelApp.exec_lines={line}" for line in first_lines),
+                    COLLECT_RARELY,
+                    *([_LIMIT_CORES.format(cores)] if cores else []),
                 ],
             )
     except papermill.PapermillExecutionError as error:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 
 import pandas as pd
 from IPython.display import display
@@ -24,10 +25,15 @@ _MOST_DAYS, _MOST_ASSETS = 2500, 10
 _MONTHS, _MONTH_STEP, _YEARS, _PORTFOLIO_SIZE = 203, 37, 8, 4
 
 
+@cache
+def _stocks() -> list[str]:
+    shipped = bundled()
+    return list(shipped.index[shipped["package"] == "skfolio"].drop(["sp500", "rrc"]))
+
+
 def assignment(slug: str, seed: int) -> dict[str, object]:
     """Return the series and period of one student."""
-    shipped = bundled()
-    stocks = list(shipped.index[shipped["package"] == "skfolio"].drop(["sp500", "rrc"]))
+    stocks = _stocks()
     count = _PORTFOLIO_SIZE if slug == "giassias" else 1
     year, month = divmod(1998 * 12 + seed * _MONTH_STEP % _MONTHS, 12)
     return {

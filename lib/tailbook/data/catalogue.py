@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from time import sleep
 
@@ -24,9 +24,14 @@ class _DownloadError(Exception):
     """A file was not fetched; the message says why."""
 
 
+@cache
+def _sources() -> pd.DataFrame:
+    return pd.read_csv(SOURCES / "data" / "sources.csv", index_col="id").fillna({"note": ""})
+
+
 def catalogue() -> pd.DataFrame:
     """List the downloadable series, with provider, address and checksum, by series id."""
-    return pd.read_csv(SOURCES / "data" / "sources.csv", index_col="id").fillna({"note": ""})
+    return _sources().copy()
 
 
 @lru_cache(maxsize=128)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import pandas as pd
-from scipy import stats
 
 from tailbook.papers.study import Study
 
@@ -96,6 +95,8 @@ def resting_on(basis: Basis | None, claims: Iterable[Claim]) -> list[Claim]:
 
 def is_chance(one_way: int, other_way: int) -> bool:
     """Tell whether a fair coin splits so unevenly more than 5% of the time: the sign test."""
+    from scipy import stats  # slow to import, and every page imports this module
+
     tosses = int(one_way + other_way)
     return not tosses or bool(stats.binomtest(int(one_way), tosses).pvalue > _SIZE)
 

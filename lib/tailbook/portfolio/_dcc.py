@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailbook._compile import compiled
+from tailbook._compile import compiled, in_kernel
 from tailbook._newton import NOT_CONVERGED, newton_step, next_damping, status_at
 from tailbook._types import Array
 from tailbook.distributions._densities import sum_of_logs
@@ -43,7 +43,7 @@ def new_window(z: Array, target: Array) -> Window:
     return Window(z, target, target.copy(), np.zeros((pairs, batch)), rows, np.zeros(pairs))
 
 
-@compiled
+@in_kernel
 def _fill(window: Window, a: float, b: float, first: int, n: int) -> None:
     """Write Q for n days from `first`, carrying S over from the batch before."""
     z, q, s = window.z, window.packed, window.carried
@@ -52,19 +52,10 @@ def _fill(window: Window, a: float, b: float, first: int, n: int) -> None:
             x, y, pair, mean = z[i, first:], z[j, first:], i * (i + 1) // 2 + j, window.target[i, j]
             for t in range(n):
                 q[pair, t] = a * (x[t] * y[t] - mean)
-    for p in range(
-        0, len(s) - 3, 4
-    ):  # each step waits for the last, so four rows cost as much as one
-        q0, q1, q2, q3, s0, s1, s2, s3 = (
-            q[p],
-            q[p + 1],
-            q[p + 2],
-            q[p + 3],
-            s[p],
-            s[p + 1],
-            s[p + 2],
-            s[p + 3],
-        )
+    # Each step waits for the last, so four rows cost as much as one.
+    for p in range(0, len(s) - 3, 4):
+        q0, q1, q2, q3 = q[p], q[p + 1], q[p + 2], q[p + 3]
+        s0, s1, s2, s3 = s[p], s[p + 1], s[p + 2], s[p + 3]
         for t in range(n):
             q0[t], s0 = s0, q0[t] + b * s0
             q1[t], s1 = s1, q1[t] + b * s1

@@ -161,13 +161,8 @@ def _run_egarch(theta: Array, at: Layout, path: Array, start: int, end: int, fir
         if not abs(state) < _LARGEST_LOG_VARIANCE:
             return np.inf
         size = abs(z) - MEAN_ABSOLUTE_NORMAL
-        precisions[t], next_states[t], residuals[t], signs[t], sizes[t] = (
-            precision,
-            state,
-            z,
-            z,
-            size,
-        )
+        precisions[t], next_states[t] = precision, state
+        residuals[t], signs[t], sizes[t] = z, z, size
         if abs(move) <= SMALL:
             precision *= exp_of_small(move)
         else:
