@@ -5,8 +5,8 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-import joblib
 import numpy as np
+from joblib import cpu_count
 
 from tailbook._compile import on_first_compilation
 from tailbook._parts import prepare
@@ -27,7 +27,7 @@ def compiling(models: Sequence[str], with_logit: bool) -> Iterator[None]:
 
     def announce() -> None:
         print("compiling for this computer, once; it can take half a minute", file=sys.stderr)
-        if any("garch" in name or "gjr" in name for name in models) and joblib.cpu_count() > 1:
+        if any("garch" in name or "gjr" in name for name in models) and cpu_count() > 1:
             command = [sys.executable, "-m", __name__, *models, *(["logit"] if with_logit else [])]
             # The run compiles whatever is still missing, and reports any error itself.
             quiet = subprocess.DEVNULL
