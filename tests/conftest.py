@@ -15,6 +15,10 @@ def pytest_configure(config):
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+def pytest_collection_finish():
+    gc.freeze()  # what has been imported stays, so it need never be searched for garbage
+
+
 @pytest.fixture(autouse=True)
 def data_folder(tmp_path, monkeypatch):
     """No test sees the user's own data folder unless it asks for the downloads."""
