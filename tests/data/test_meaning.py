@@ -75,6 +75,33 @@ def test_assets_in_a_fixed_order_of_price_are_not_bars():
     assert list(read(prices).values) == list("abcde")
 
 
+def undated_bars():
+    opens = (PRICES.shift(fill_value=50) * (1 + NOISE[:, 1] / 3)).round(4)
+    highs = np.maximum(opens, PRICES) * (1 + np.abs(NOISE[:, 2]) / 2)
+    lows = np.minimum(opens, PRICES) * (1 - np.abs(NOISE[:, 3]) / 2)
+    return pd.DataFrame({"Open": opens, "High": highs, "Low": lows, "Close": PRICES}).round(4)
+
+
+@pytest.mark.parametrize("prefix", ["", "IBM."])
+def test_undated_bars_with_the_newest_first_are_refused(saved, prefix):
+    bars = undated_bars().add_prefix(prefix)
+    assert read(saved(bars.to_csv(index=False))).values.iloc[:, 0].tolist() == PRICES.tolist()
+    for columns in ((), f"{prefix}Close"):
+        with pytest.raises(InputError, match="newest row is first"):
+            read(saved(bars[::-1].to_csv(index=False)), columns)
+    numbered = bars.assign(Day=range(1, len(bars) + 1))[::-1]
+    assert read(saved(numbered.to_csv(index=False))).values.iloc[:, 0].tolist() == PRICES.tolist()
+    assert_true_losses(read(saved(bars[::-1])))
+
+
+@pytest.mark.parametrize("order", ["Open High Low Close", "Close Open High Low"])
+def test_bars_with_neither_header_nor_dates_warn_if_they_could_be_reversed(saved, order):
+    text = undated_bars()[order.split()][::-1].to_csv(index=False, header=False)
+    assert "newest row is first" in read(saved(text)).warnings[0]
+    usual = read(saved(undated_bars().to_csv(index=False, header=False)))
+    assert usual.values.iloc[:, 0].tolist() == PRICES.tolist() and not usual.warnings
+
+
 def test_bars_that_hold_only_closes(saved):
     text = pd.concat([PRICES] * 4, axis=1).assign(volume=1).to_csv(header=False)
     assert list(read(saved(text)).values) == ["close (column 5)"]
@@ -92,6 +119,15 @@ def test_yields_with_no_telling_header(saved):
     assert "--kind yields" in read(yields.rename("Germany")).warnings[0]
     with pytest.raises(InputError, match="--kind yields"):
         read(saved(yields, "10-Year Bond Yield.csv"))
+
+
+def test_yields_headed_as_a_price_get_a_warning_and_low_prices_do_not():
+    quoted = (PRICES / 11).round(3)
+    assert "--kind yields" in read(quoted.rename("Price")).warnings[0]
+    assert not read(quoted.rename("Price"), kind="prices").warnings
+    assert not read(quoted.to_frame().assign(Volume=1000)).warnings
+    for price in (quoted.rename("NAV"), quoted.round(2), (PRICES / 11).round(4), PRICES.round(3)):
+        assert not read(price).warnings
 
 
 def test_a_negative_price_can_be_read_as_a_level():
@@ -132,6 +168,18 @@ def test_midnights_that_could_be_closes_get_a_warning_and_an_option(saved):
     file = saved(PRICES.tz_localize("Australia/Brisbane").tz_convert("UTC"))
     assert "--time-zone" in read(file).warnings[0]
     assert_true_losses(read(file, time_zone="Australia/Brisbane"))
+
+
+@pytest.mark.parametrize("zone", ["Asia/Seoul", "Europe/Berlin"])
+def test_midnights_of_a_series_with_no_weekend_get_a_warning(saved, zone):
+    daily = PRICES.set_axis(pd.date_range("2021-01-04", periods=len(PRICES), name="Date"))
+    file = saved(daily.tz_localize(zone).tz_convert("UTC"))
+    assert "no weekend" in read(file).warnings[0]
+    settled = read(file, time_zone=zone)
+    assert list(settled.values.index) == list(daily.index) and not settled.warnings
+    for clock in ("00:00:00Z", "23:59:59Z", "16:00:00"):
+        stamped = daily.set_axis(daily.index.strftime(f"%Y-%m-%dT{clock}"))
+        assert not read(saved(stamped)).warnings
 
 
 def test_each_column_has_its_own_midnight(saved):

@@ -5,6 +5,7 @@ from contextlib import suppress
 from itertools import permutations
 
 import numpy as np
+import pandas as pd
 
 from tailbook.data import vocabulary as words
 from tailbook.data.columns import Column, Positions, Table
@@ -13,7 +14,7 @@ from tailbook.data.options import settle
 from tailbook.errors import InputError, listed
 
 _MOST_COLUMNS, _FEWEST_DAYS, _MOST_DAYS = 60, 8, 2000
-_NEARLY_ALWAYS = 0.95
+_NEARLY_ALWAYS, _CLEARLY_LESS, _FEWEST_DAYS_FOR_ORDER = 0.95, 0.85, 40
 # A day's range is two or three usual moves; assets at different prices lie much further apart.
 _WIDEST_RANGE = 6
 _WIDEST_SHARE = 0.15  # of the price, for a usual day's range
@@ -81,11 +82,18 @@ def closes_by_value(table: Table, numeric: list[Column], keep: Positions) -> lis
     for high, low, inside in _envelopes(values):
         if taken & {high, low, *inside}:
             continue
-        close = _close(values, high, low, inside)
+        close, opening = _close_and_open(values, high, low, inside)
         if close is None:
             raise InputError(
                 "the columns look like open, high, low and close; which is the series: "
                 f"{listed(columns[j].name for j in inside)}? {settle('column', 'NAME')}"
+            )
+        # Read backwards, bars are still bars, with the open and the close changing places.
+        if opening is not None and _is_undated(table) and not opening < min(high, low) < close:
+            table.note(
+                f"warning: {columns[close].name} is taken as the close and {columns[opening].name} "
+                f"as the open; if it is the other way round, the newest row is first and the "
+                "losses are wrong. Adding the dates settles it"
             )
         closes.append(close)
         taken |= {high, low, *inside}
@@ -124,16 +132,54 @@ def _roams(high: Floats, low: Floats, close: Floats) -> bool:
     return len(places) > 40 and places.std() > 0.15 and np.diff(places).std() > 1.2 * places.std()
 
 
-def _close(values: Floats, high: int, low: int, inside: list[int]) -> int | None:
-    """Return the column that the next day's open follows, if that is clear."""
+def _close_and_open(
+    values: Floats, high: int, low: int, inside: list[int]
+) -> tuple[int | None, int | None]:
+    """Return the column that the next day's open follows, and that open, if they are clear."""
     if len(inside) == 1:
-        return inside[0]
+        return inside[0], None
     bars = values[:, (values[high] > values[low]) & ~np.isnan(values[inside]).any(axis=0)]
     if bars.shape[1] < 3:
-        return None
-    gaps = {
-        (close, opening): np.abs(bars[opening, 1:] - bars[close, :-1]).mean()
-        for close, opening in permutations(inside, 2)
-    }
+        return None, None
+    gaps = {(i, j): _overnight_gap(bars[i], bars[j]) for i, j in permutations(inside, 2)}
     close, opening = min(gaps, key=lambda pair: gaps[pair])
-    return close if gaps[close, opening] < 0.85 * gaps[opening, close] else None
+    is_clear = gaps[close, opening] < _CLEARLY_LESS * gaps[opening, close]
+    return (close, opening) if is_clear else (None, None)
+
+
+def _overnight_gap(closes: Floats, opens: Floats) -> float:
+    return float(np.abs(opens[1:] - closes[:-1]).mean())
+
+
+def _is_undated(table: Table) -> bool:
+    return not isinstance(table.columns[0].dates, pd.DatetimeIndex)
+
+
+def _first(numeric: list[Column], field: str, names: set[str]) -> Column | None:
+    """Return the first column with one of these names, or headed like ``IBM.Open``."""
+    for column in numeric:
+        if words.plain(column.name) in names or words.bar_field(column.name)[1] == field:
+            return column
+    return None
+
+
+def check_oldest_first(table: Table, numeric: list[Column], keep: Positions) -> None:
+    """Refuse undated bars in which each open follows the close of the row below."""
+    if not _is_undated(table):
+        return
+    opening, close = _first(numeric, "open", words.OPEN), _first(numeric, "close", words.CLOSE)
+    if opening is None or close is None:
+        return
+    keep = keep[np.argsort(close.dates[keep], kind="stable")]
+    try:
+        bars = np.array([table.as_written(close)[keep], table.as_written(opening)[keep]])
+    except InputError:  # a column that is not chosen need not be readable
+        return
+    closes, opens = bars[:, ~np.isnan(bars).any(axis=0)]
+    if len(closes) < _FEWEST_DAYS_FOR_ORDER:
+        return
+    if _overnight_gap(opens, closes) < _CLEARLY_LESS * _overnight_gap(closes, opens):
+        raise InputError(
+            f"the newest row is first, since each {opening.name} follows the {close.name} of the "
+            f"row below. Add the dates, or put the oldest row first"
+        )

@@ -75,6 +75,12 @@ def could_be_yields(values: Floats) -> bool:
     return has_decimals(values, 2) or (has_decimals(values, 4) and _moves_much(values))
 
 
+def quoted_as_yields(values: Floats) -> bool:
+    """Tell whether the values are low and have just three decimals, as quoted bond yields do."""
+    is_low = len(values) > 20 and values.max() < _HIGHEST_USUAL_YIELD
+    return is_low and has_decimals(values, 3) and not has_decimals(values, 2)
+
+
 def _moves_much(values: Floats) -> bool:
     """Tell whether a usual day's move is a larger share of the level than a currency's is."""
     return spread(np.diff(values)) > 0.012 * abs(float(np.median(values)))

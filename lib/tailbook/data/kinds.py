@@ -8,7 +8,7 @@ from tailbook.data import evidence
 from tailbook.data.columns import Table, day_text
 from tailbook.data.options import settle
 from tailbook.data.series import Picked
-from tailbook.data.vocabulary import PERCENT_CHANGE, plain, stated_kind
+from tailbook.data.vocabulary import PERCENT_CHANGE, VOLUME, plain, stated_kind
 from tailbook.errors import InputError, listed
 from tailbook.units import Losses
 
@@ -34,10 +34,19 @@ def infer_kind(picked: list[Picked], table: Table) -> tuple[str, str, str]:
     unit = (table.options.unit or _unit(picked, table)) if kind.endswith("returns") else ""
     for series in picked:
         _check_range(series, kind, unit)
-    is_guess = kind == "prices" and reason == _FROM_VALUES
-    if is_guess and all(evidence.could_be_yields(series.values) for series in picked):
+    is_guess = kind == "prices" and table.options.kind is None
+    if is_guess and all(_may_be_yields(series, table) for series in picked):
         table.note("warning: these are read as prices; if they are yields, set --kind yields")
     return kind, unit, reason
+
+
+def _may_be_yields(series: Picked, table: Table) -> bool:
+    """Some providers head a bond's yield "Price". Unlike a price, it comes with no volume."""
+    if not stated_kind(series.field) and evidence.could_be_yields(series.values):
+        return True
+    has_volume = any(plain(column.name) in VOLUME for column in table.columns)
+    is_fund = plain(series.field) == "nav"
+    return not has_volume and not is_fund and evidence.quoted_as_yields(series.values)
 
 
 def _kind(series: Picked, table: Table) -> tuple[str, str]:

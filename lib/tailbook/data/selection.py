@@ -26,6 +26,11 @@ class _Assets:
     groups: dict[str, Positions]
     asked: set[str]
 
+    def longest(self) -> Positions:
+        """Return the rows of the asset that has most."""
+        every_row = np.arange(len(self.table.columns[0].cells))
+        return max(self.groups.values(), key=len, default=every_row)
+
     def series(self, columns: list[Column]) -> list[Picked]:
         several_fields = len({column.name for column in columns}) > 1
         picked = []
@@ -50,6 +55,7 @@ def pick_series(table: Table, wanted: Sequence[str]) -> list[Picked]:
     named = [c for name in asked if name not in labels for c in table.columns if c.name == name]
     if not named and not numeric:
         raise InputError("no column of numbers was found beside the dates")
+    bars.check_oldest_first(table, numeric, assets.longest())
     picked = assets.series(named) if named else _default_series(assets, numeric)
     fields = {series.field for series in picked}
     if len(fields) > 1 or not (wanted or any(map(words.stated_kind, fields))):
@@ -165,8 +171,7 @@ def _closes(assets: _Assets, numeric: list[Column]) -> list[Column]:
             raise _which_column(found)
     if found := bars.closes_by_header(numeric):
         return found
-    rows = max(assets.groups.values(), key=len, default=np.arange(len(numeric[0].cells)))
-    found = bars.closes_by_value(assets.table, numeric, rows)
+    found = bars.closes_by_value(assets.table, numeric, assets.longest())
     if found := [column for column in found if words.bar_field(column.name)[1] != "open"]:
         names = listed(column.name for column in found)
         assets.table.note(f"the values are open, high, low and close; the close is {names}")

@@ -89,13 +89,22 @@ def dates_with_note(stamps: pd.DatetimeIndex, zone: str | None) -> tuple[pd.Date
         note = "dates: local midnights written in UTC, so moved to the next day"
         return dates, f"{note} (--time-zone UTC keeps them as written)"
     late = stamps[_late(stamps)]
-    if len(late) > max(0.9 * len(stamps), 5) and _has_early_week(late):
+    if len(late) > max(0.9 * len(stamps), 5) and (week := _doubtful_week(late)):
         return dates, (
-            f"warning: the dates are kept as written, with Sundays and no Fridays; if "
+            f"warning: the dates are kept as written, with {week}; if "
             f"{late[0]:%H:%M} is a local midnight in UTC they are a day early. "
             + settle("time_zone", "Australia/Sydney", "UTC")
         )
     return dates, ""
+
+
+def _doubtful_week(late: pd.DatetimeIndex) -> str:
+    """Describe a week that does not show whether the stamps are closes or midnights."""
+    if _has_early_week(late):
+        return "Sundays and no Fridays"
+    days = np.bincount(late.day_of_week, minlength=7)
+    could_be_utc = late.tz is not None or np.median(late.hour) >= _EVENING
+    return "no weekend to go by" if could_be_utc and days.min() >= days.max() / 2 else ""
 
 
 def stamps_of(cells: Sequence[Cell], dates: pd.DatetimeIndex) -> pd.DatetimeIndex | None:

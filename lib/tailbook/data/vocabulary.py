@@ -47,12 +47,13 @@ CLOSE = OFFICIAL_CLOSE | _words(
     "schluss schlusskurs dernier cloture cierre chiusura fechamento zamkniecie ostatnio şimdi "
     "trdprc1 kapanış fiyat nav цена закрытие 收盘 收盘价 收盤 收盤價 終値 종가"
 )
-OTHER_FIELD = TIME | _words(
-    "open high low volume vol openint per pxopen pxhigh pxlow pxvolume dividends stocksplits "
-    "turnover opnprc hiprc loprc açılış yüksek düşük hacim откр открытие макс мин объём 开盘 "
-    "开盘价 最高 最高价 最低 最低价 成交量 成交额 開盤 開盤價 最高價 最低價 始値 高値 安値 出来高 "
-    "시가 고가 저가 거래량"
+OPEN = _words("open pxopen opnprc açılış откр открытие 开盘 开盘价 開盤 開盤價 始値 시가")
+VOLUME = _words("volume vol pxvolume turnover hacim объём 成交量 成交额 出来高 거래량")
+_REST_OF_A_BAR = _words(
+    "high low openint per pxhigh pxlow dividends stocksplits hiprc loprc yüksek düşük макс мин "
+    "最高 最高价 最低 最低价 最高價 最低價 高値 安値 고가 저가"
 )
+OTHER_FIELD = TIME | OPEN | VOLUME | _REST_OF_A_BAR
 TOTAL_RETURN = _words("ret dlyret mthret dretwd")
 RETURN = TOTAL_RETURN | _words(
     "retx dlyretx mthretx dretnd 收益率 日收益率 수익률 доходность getiri"
