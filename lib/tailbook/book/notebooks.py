@@ -67,6 +67,7 @@ def execute(
                 kernel_name="python3",
                 kernel_manager_class=OwnAsyncKernelManager,
                 request_save_on_cell_execute=False,
+                shutdown_kernel="immediate",  # it holds nothing that is worth tidying
                 extra_arguments=[
                     # The kernel's own log is noise; errors and warnings come back in the notebook.
                     "--IPKernelApp.log_level=CRITICAL",

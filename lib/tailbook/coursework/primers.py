@@ -1,10 +1,11 @@
 """The primers' exercises. The pages solve them again in another way, and `make verify` compares."""
 
 from functools import partial
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
-from scipy import signal, stats
+from scipy import stats
 
 from tailbook.backtests.coverage import kupiec_ratio
 from tailbook.coursework.exercise import OWN_DAY, Arguments, Exercise
@@ -35,7 +36,8 @@ def gjr_volatility(
     """Run the GJR recursion from its long-run variance."""
     news = (omega + (alpha + gamma * (losses > 0)) * losses**2).shift()
     news.iloc[0] = omega / (1 - alpha - gamma / 2 - beta)
-    return pd.Series(np.sqrt(signal.lfilter([1], [1, -beta], news)), losses.index)
+    variances = accumulate(news, lambda yesterday, today: today + beta * yesterday)
+    return pd.Series(np.sqrt(list(variances)), losses.index)
 
 
 def parkinson_volatility(losses: pd.Series, days: int, with_start: bool = True) -> float:

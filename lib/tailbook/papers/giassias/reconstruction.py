@@ -1,11 +1,13 @@
 """The longer backtests that the printed statistics point to."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import pandas as pd
 
 from tailbook.papers.giassias.analysis import selection
 from tailbook.papers.giassias.setting import DESIGN, MEMBERS, Funds, models, prepare
+from tailbook.portfolio.base import PortfolioModel
 from tailbook.rolling import Forecasts, roll_portfolio
 from tailbook.rolling.forecasts import concatenate
 
@@ -26,11 +28,11 @@ def _from_own_windows(later: Forecasts, funds: Funds, seed: int) -> pd.DataFrame
         label: replace(held, assets=held.assets.iloc[: DESIGN.window], known_after=0)
         for label, held in funds.main.items()
     }
-    earlier = [
-        roll_portfolio(first_days, {name: model}).frame
-        for name, model in models(seed=seed).items()
-        if model.window < DESIGN.window
-    ]
+    by_window: dict[int, dict[str, PortfolioModel]] = defaultdict(dict)
+    for name, model in models(seed=seed).items():
+        if model.window < DESIGN.window:
+            by_window[model.window][name] = model
+    earlier = [roll_portfolio(first_days, group).frame for group in by_window.values()]
     frame = pd.concat([later.select(series=list(funds.main)).frame, *earlier])
     case = frame.groupby(["series", "model", "level"], sort=False).ngroup()
     return frame.assign(case=case).sort_values(["case", "date"])

@@ -9,6 +9,7 @@ from tailbook.papers.marinelli.exhibits import (
 )
 from tailbook.papers.marinelli.reconstruction import (
     READINGS,
+    both_sides,
     evidence,
     evidence_sentence,
     look_ahead,
@@ -35,6 +36,7 @@ __all__ = [
     "POOL",
     "READINGS",
     "backtests",
+    "both_sides",
     "claims",
     "evidence",
     "evidence_sentence",

@@ -1,6 +1,6 @@
 """The slips and readings that the printed tables are matched by."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -9,7 +9,8 @@ from tailbook.papers.claims import in_words
 from tailbook.papers.marinelli.analysis import backtests
 from tailbook.papers.marinelli.setting import MAXIMA, MODEL_IDS
 from tailbook.papers.scorecard import Printed
-from tailbook.rolling import Forecasts
+from tailbook.rolling import Forecasts, roll
+from tailbook.rolling.forecasts import concatenate
 from tailbook.rolling.keys import KEYS
 from tailbook.tails import Empirical, Hill, Parametric, Pickands, Tail
 
@@ -41,6 +42,19 @@ def look_ahead(forecasts: Forecasts) -> pd.DataFrame:
     return frame[["date", *KEYS, "loss"]].assign(
         var=moved["var"].to_numpy(), es=moved["es"].to_numpy()
     )
+
+
+def both_sides(
+    forecasts: Forecasts,
+    losses: Mapping[str, pd.Series],
+    models: Mapping[str, Tail],
+    window: int,
+    levels: Sequence[float],
+) -> Forecasts:
+    """Add the readings' forecasts of losses to the models', and those of gains by both."""
+    of_losses = roll(losses, READINGS, window, levels)
+    of_gains = roll(losses, {**models, **READINGS}, window, levels, tails="right")
+    return concatenate(forecasts, of_losses, of_gains)
 
 
 def _on_gains(forecasts: Forecasts, versions: Mapping[str, str], ahead: bool) -> pd.DataFrame:
