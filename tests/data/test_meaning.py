@@ -130,6 +130,17 @@ def test_yields_headed_as_a_price_get_a_warning_and_low_prices_do_not():
         assert not read(price).warnings
 
 
+@pytest.mark.parametrize("volume", [0, np.nan])
+@pytest.mark.parametrize("precision", ["float64", "float32"])
+def test_yields_as_yahoo_exports_them(saved, volume, precision):
+    export = (PRICES / 11).round(3).astype(precision).astype(float).to_frame().assign(Volume=volume)
+    assert "--kind yields" in read(saved(export)).warnings[0]
+    for name in ("^TNX.csv", "DGS10.csv"):
+        with pytest.raises(InputError, match="--kind yields"):
+            read(saved(export, name))
+    assert not read(saved(export.assign(Volume="1.2M"))).warnings
+
+
 def test_a_negative_price_can_be_read_as_a_level():
     prices = PRICES.mask(PRICES.index == DAYS[50], -37.63)
     with pytest.raises(InputError, match="--kind levels"):

@@ -17,7 +17,7 @@ _YIELD = re.compile(
     # The codes of FRED, the Federal Reserve, Bloomberg, Yahoo and Stooq.
     r"|^(dgs|dtb|dfii|sveny|usgg)\d|^(dff|effr|daaa|dbaa|t\d+y\w+)$"
     r"|^\^(tnx|tyx|fvx|irx)$|\d\w\wy\.b$",
-    re.I,
+    re.I | re.M,
 )
 _BLOOMBERG_YIELD = re.compile(r"\b(USGG|GDBR|GUKG|GJGB|GFRN|GBTPGR|GCAN|GACGB)\d\w* Index")
 _TENOR = re.compile(
@@ -64,8 +64,8 @@ def are_gross_returns(values: Floats) -> bool:
 
 
 def has_decimals(values: Floats, most: int) -> bool:
-    """Tell whether every value is quoted to at most so many decimals."""
-    return bool(np.allclose(values, values.round(most), rtol=0, atol=1e-9))
+    """Tell whether every value is quoted to at most so many decimals, in single precision."""
+    return bool(np.allclose(values, values.round(most), rtol=2e-7, atol=1e-9))
 
 
 def could_be_yields(values: Floats) -> bool:

@@ -1,11 +1,12 @@
 """Decide whether numbers are prices, returns or profit and loss, and turn them into losses."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 
 from tailbook.data import evidence
-from tailbook.data.columns import Table, day_text
+from tailbook.data.columns import Column, Table, day_text
 from tailbook.data.options import settle
 from tailbook.data.series import Picked
 from tailbook.data.vocabulary import PERCENT_CHANGE, VOLUME, plain, stated_kind
@@ -44,9 +45,16 @@ def _may_be_yields(series: Picked, table: Table) -> bool:
     """Some providers head a bond's yield "Price". Unlike a price, it comes with no volume."""
     if not stated_kind(series.field) and evidence.could_be_yields(series.values):
         return True
-    has_volume = any(plain(column.name) in VOLUME for column in table.columns)
+    has_volume = any(map(_shows_trades, table.columns))
     is_fund = plain(series.field) == "nav"
     return not has_volume and not is_fund and evidence.quoted_as_yields(series.values)
+
+
+def _shows_trades(column: Column) -> bool:
+    """Recognise a volume, unless it is blank or zero throughout, as Yahoo's is for a yield."""
+    if plain(column.name) not in VOLUME:
+        return False
+    return column.plain_values is None or bool((column.plain_values > 0).any())
 
 
 def _kind(series: Picked, table: Table) -> tuple[str, str]:
@@ -76,7 +84,7 @@ def _check_not_level(series: Picked, table: Table) -> None:
     is_signed = (values <= 0).mean() > 0.15
     if is_signed and not evidence.is_persistent(values):
         return
-    titles = f"{table.file_name}\n{table.titles}"
+    titles = f"{Path(table.file_name).stem}\n{table.titles}"
     if any(evidence.named_as_yields(values, n, titles) for n in {series.name, series.field}):
         raise _unclear(series, "looks like a yield, a rate or a spread, not a price", *_LEVELS)
     if is_signed:
