@@ -94,6 +94,16 @@ def test_undated_bars_with_the_newest_first_are_refused(saved, prefix):
     assert_true_losses(read(saved(bars[::-1])))
 
 
+@pytest.mark.parametrize(
+    "names", ["Apertura Cierre", "Abertura Último", "Ouv. Dernier", "Eröffnung Schluss"]
+)
+def test_reversed_bars_are_refused_in_other_languages(saved, names):
+    bars = undated_bars()[["Open", "Close"]].set_axis(names.split(), axis=1)
+    assert read(saved(bars.to_csv(index=False))).values.iloc[:, 0].tolist() == PRICES.tolist()
+    with pytest.raises(InputError, match="newest row is first"):
+        read(saved(bars[::-1].to_csv(index=False)))
+
+
 @pytest.mark.parametrize("order", ["Open High Low Close", "Close Open High Low"])
 def test_bars_with_neither_header_nor_dates_warn_if_they_could_be_reversed(saved, order):
     text = undated_bars()[order.split()][::-1].to_csv(index=False, header=False)

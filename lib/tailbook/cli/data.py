@@ -20,7 +20,7 @@ from tailbook.errors import InputError
 def read_and_report(arguments: Namespace) -> data.Reading:
     """Read the file, and say on standard error how it was understood."""
     reading = data.read(arguments.file, arguments.column, **read_options(arguments))
-    if not reading.is_dated and any(vars(arguments).get(name) for name in ("start", "end")):
+    if not reading.is_dated and any(getattr(arguments, name, None) for name in ("start", "end")):
         raise InputError(f"{arguments.file} has no dates, so --start and --end cannot be used")
     say(*reading.notes, *(f"warning: {warning}" for warning in reading.warnings))
     return reading

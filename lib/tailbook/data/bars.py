@@ -167,7 +167,7 @@ def check_oldest_first(table: Table, numeric: list[Column], keep: Positions) -> 
     """Refuse undated bars in which each open follows the close of the row below."""
     if not _is_undated(table):
         return
-    opening, close = _first(numeric, "open", words.OPEN), _first(numeric, "close", words.CLOSE)
+    opening, close = _first(numeric, "open", words.ANY_OPEN), _first(numeric, "close", words.CLOSE)
     if opening is None or close is None:
         return
     keep = keep[np.argsort(close.dates[keep], kind="stable")]

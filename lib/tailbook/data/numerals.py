@@ -55,7 +55,8 @@ def _bare(cell: str) -> str | None:
 def is_number(cell: Cell) -> bool:
     """Tell whether a cell is a number under either decimal mark."""
     if isinstance(cell, str):
-        return _bare(cell) is not None
+        is_plain = len(cell) < 20 and cell.replace(".", "", 1).isdecimal()  # nearly every cell
+        return is_plain or _bare(cell) is not None
     return isinstance(cell, numbers.Real | Decimal) and not (isinstance(cell, bool) or cell != cell)
 
 

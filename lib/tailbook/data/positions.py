@@ -24,7 +24,7 @@ _MONEY = re.compile(r"value|amount|exposure|notional", re.I)
 
 
 def read_positions(path: str | Path, **options: str | None) -> pd.Series | pd.DataFrame:
-    """Read amounts of money, for `Portfolio.from_prices`.
+    r"""Read amounts of money, for `Portfolio.from_prices`.
 
     Parameters
     ----------
@@ -38,6 +38,15 @@ def read_positions(path: str | Path, **options: str | None) -> pd.Series | pd.Da
     -------
     Series or DataFrame
         The amounts by asset, or by date and asset.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "positions.csv")
+    ...     _ = path.write_text("asset,amount\nA,600000\nB,-400000")
+    ...     read_positions(path).to_dict()
+    {'A': 600000.0, 'B': -400000.0}
     """
     settings = ReadOptions(**{name: text for name, text in options.items() if text is not None})
     try:

@@ -48,6 +48,8 @@ CLOSE = OFFICIAL_CLOSE | _words(
     "trdprc1 kapanış fiyat nav цена закрытие 收盘 收盘价 收盤 收盤價 終値 종가"
 )
 OPEN = _words("open pxopen opnprc açılış откр открытие 开盘 开盘价 開盤 開盤價 始値 시가")
+# Only for telling the order of the rows. Alone in a file, such a column is its series.
+ANY_OPEN = OPEN | _words("apertura abertura ouverture ouv eröffnung eröffn erster otwarcie")
 VOLUME = _words("volume vol pxvolume turnover hacim объём 成交量 成交额 出来高 거래량")
 _REST_OF_A_BAR = _words(
     "high low openint per pxhigh pxlow dividends stocksplits hiprc loprc yüksek düşük макс мин "
