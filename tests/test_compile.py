@@ -5,9 +5,12 @@ import gc
 import numba
 import numpy as np
 import pytest
+from numba.core.codegen import JITCPUCodegen
 
 from tailbook import _elementary
+from tailbook._compile import in_kernel, in_kernel_with_arrays, in_one_kernel
 from tailbook._rows import dot, row
+from tailbook._steps import _LAST_TESTED_VERSION
 from tailbook.distributions._densities import sum_of_logs
 
 
@@ -40,6 +43,31 @@ def test_a_row_in_a_kernel_is_the_slice():
 
     matrix = np.arange(21.0).reshape(3, 7)
     assert numba.njit(product)(matrix) == matrix[2, 1:5] @ matrix[0, 3:]
+
+
+@pytest.mark.skipif(
+    numba.version_info.short > _LAST_TESTED_VERSION, reason="this Numba compiles steps in full"
+)
+@pytest.mark.parametrize("as_step", [in_kernel, in_kernel_with_arrays, in_one_kernel])
+def test_a_step_runs_and_raises_with_no_machine_code_of_its_own(as_step, monkeypatch):
+    @as_step
+    def halve(x):
+        if x < 0:
+            raise ValueError("negative")
+        return x / 2
+
+    def quarter(x):
+        return halve(halve(x))
+
+    emitted, add = [], JITCPUCodegen._add_module
+    monkeypatch.setattr(
+        JITCPUCodegen, "_add_module", lambda *args: emitted.append(args[1].name) or add(*args)
+    )
+    kernel = numba.njit(quarter)
+    assert kernel(3.0) == 0.75
+    with pytest.raises(ValueError, match="negative"):
+        kernel(-3.0)
+    assert [name.split(".")[-1] for name in emitted if name != "nrt"] == ["quarter"]
 
 
 @pytest.mark.parametrize("collecting", [True, False])

@@ -13,6 +13,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from tailbook._paths import CACHE
+from tailbook._steps import STEP_COMPILER
 
 Kernel = TypeVar("Kernel", bound=Callable[..., object])
 
@@ -24,6 +25,7 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": _FAST_MATH,
     "no_cfunc_wrapper": True,
 }
+_STEP_OPTIONS = _OPTIONS | {"forceinline": True, "pipeline_class": STEP_COMPILER}
 
 
 @cache
@@ -62,7 +64,7 @@ def in_kernel(function: Kernel) -> Kernel:
     It cannot make an array, so its slices need no reference counts, which are slow to compile.
     Each caller gets its own copy. A shared one would round differently before and after caching.
     """
-    return cast(Kernel, register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function))
+    return cast(Kernel, register_jitable(_nrt=False, **_STEP_OPTIONS)(function))
 
 
 def in_kernel_in_order(function: Kernel) -> Kernel:
@@ -70,13 +72,22 @@ def in_kernel_in_order(function: Kernel) -> Kernel:
 
     Each day of a recursion waits for the day before. It waits least if that term comes last.
     """
-    options = _OPTIONS | {"fastmath": {"contract"}}
-    return cast(Kernel, register_jitable(forceinline=True, _nrt=False, **options)(function))
+    options = _STEP_OPTIONS | {"fastmath": {"contract"}}
+    return cast(Kernel, register_jitable(_nrt=False, **options)(function))
 
 
 def in_kernel_with_arrays(function: Kernel) -> Kernel:
     """Do as `in_kernel`, for a step that makes arrays or calls one that does."""
-    return cast(Kernel, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(Kernel, register_jitable(**_STEP_OPTIONS)(function))
+
+
+def in_one_kernel(function: Kernel) -> Kernel:
+    """Do as `in_kernel_with_arrays`, for a long step that one kernel calls in many places.
+
+    It is called, and not copied into each place, which would take long to compile.
+    """
+    options = _STEP_OPTIONS | {"forceinline": False}
+    return cast(Kernel, register_jitable(**options)(function))
 
 
 class _WithoutCollecting(event.Listener):

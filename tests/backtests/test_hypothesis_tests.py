@@ -1,8 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.api as sm
 from scipy import optimize, stats
+from statsmodels.discrete.discrete_model import Logit
+from statsmodels.regression.linear_model import OLS
+from statsmodels.tools import add_constant
 
 from tailbook import backtests as bt
 from tailbook.distributions import Normal
@@ -51,7 +53,7 @@ def test_time_until_failure():
 
 
 def test_caviar_against_statsmodels():
-    fit = sm.Logit(HITS[1:], np.column_stack([np.ones(1499), HITS[:-1], VAR[1:]])).fit(disp=0)
+    fit = Logit(HITS[1:], np.column_stack([np.ones(1499), HITS[:-1], VAR[1:]])).fit(disp=0)
     outcome = bt.caviar(HITS, VAR)
     assert (outcome.statistic, outcome.p) == pytest.approx((fit.llr, fit.llr_pvalue), rel=1e-5)
 
@@ -59,7 +61,7 @@ def test_caviar_against_statsmodels():
 def test_a_separated_logit_still_has_a_ratio():
     apart = HITS & ~np.roll(HITS, 1)
     calm = ~apart[:-1]
-    fit = sm.Logit(apart[1:][calm], sm.add_constant(VAR[1:][calm])).fit(disp=0)
+    fit = Logit(apart[1:][calm], add_constant(VAR[1:][calm])).fit(disp=0)
     plain = stats.bernoulli.logpmf(apart[1:], apart[1:].mean()).sum()
     assert bt.caviar(apart, VAR).statistic == pytest.approx(2 * (fit.llf - plain))
 
@@ -67,7 +69,7 @@ def test_a_separated_logit_still_has_a_ratio():
 def test_dynamic_quantile_against_least_squares():
     h = HITS - 0.05
     x = np.column_stack([np.ones(1496), VAR[4:], *(h[4 - j : -j] for j in range(1, 5))])
-    fitted = sm.OLS(h[4:], x).fit().fittedvalues
+    fitted = OLS(h[4:], x).fit().fittedvalues
     assert bt.dynamic_quantile(HITS, VAR, 0.95).statistic == pytest.approx(fitted @ fitted / 0.0475)
 
 
@@ -129,7 +131,7 @@ def test_scores_are_least_at_the_truth():
 
 def test_comparisons():
     first, second = np.random.default_rng(4).standard_normal((2, 1001))
-    hac = sm.OLS(first - second, np.ones(1001)).fit(
+    hac = OLS(first - second, np.ones(1001)).fit(
         cov_type="HAC", cov_kwds={"maxlags": 10, "use_correction": False}
     )
     assert bt.diebold_mariano(first, second).statistic == pytest.approx(hac.tvalues[0])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailbook._compile import compiled, in_kernel
+from tailbook._compile import compiled, in_kernel, in_one_kernel
 from tailbook._newton import NOT_CONVERGED, newton_step, next_damping, status_at
 from tailbook._types import Array
 from tailbook.distributions._densities import sum_of_logs
@@ -106,12 +106,12 @@ def log_likelihood(window: Window, a: float, b: float) -> float:
     return -0.5 * total if np.isfinite(total) else -np.inf
 
 
-@compiled
+@in_one_kernel
 def _at(window: Window, a: float, share: float) -> float:
     return log_likelihood(window, a, (_PERSISTENCE - a) * share)
 
 
-@compiled
+@in_one_kernel
 def _climb(window: Window, u: Array, hessian: Array) -> tuple[Array, float, int]:
     """Take Newton steps on differences, keeping the Hessian for as long as it predicts well."""
     lower, upper, h, gradient = np.zeros(2), np.array([0.5, 1.0]), _STEP, np.empty(2)

@@ -76,7 +76,7 @@ def _right_side(x: float, alpha: float, beta: float, full: bool) -> tuple[float,
     )
 
 
-@compiled
+@in_kernel
 def evaluate(x: float, alpha: float, beta: float, full: bool) -> tuple[float, float, float, float]:
     """Return log f(x) and, if `full`, P(X <= x), P(X > x) and E[X; X > x]."""
     if math.isnan(x + alpha + beta):
