@@ -5,12 +5,10 @@ import gc
 import numba
 import numpy as np
 import pytest
-from numba.core.codegen import JITCPUCodegen
 
 from tailbook import _elementary
-from tailbook._compile import in_kernel, in_kernel_with_arrays, in_one_kernel
+from tailbook._compile import LAST_TESTED_NUMBA, in_kernel, in_kernel_with_arrays, in_one_kernel
 from tailbook._rows import dot, row
-from tailbook._steps import _LAST_TESTED_VERSION
 from tailbook.distributions._densities import sum_of_logs
 
 
@@ -46,10 +44,12 @@ def test_a_row_in_a_kernel_is_the_slice():
 
 
 @pytest.mark.skipif(
-    numba.version_info.short > _LAST_TESTED_VERSION, reason="this Numba compiles steps in full"
+    numba.version_info.short > LAST_TESTED_NUMBA, reason="this Numba compiles steps in full"
 )
 @pytest.mark.parametrize("as_step", [in_kernel, in_kernel_with_arrays, in_one_kernel])
 def test_a_step_runs_and_raises_with_no_machine_code_of_its_own(as_step, monkeypatch):
+    from numba.core.codegen import JITCPUCodegen
+
     @as_step
     def halve(x):
         if x < 0:

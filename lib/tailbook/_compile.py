@@ -13,7 +13,6 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from tailbook._paths import CACHE
-from tailbook._steps import STEP_COMPILER
 
 Kernel = TypeVar("Kernel", bound=Callable[..., object])
 
@@ -25,7 +24,12 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": _FAST_MATH,
     "no_cfunc_wrapper": True,
 }
-_STEP_OPTIONS = _OPTIONS | {"forceinline": True, "pipeline_class": STEP_COMPILER}
+_STEP_OPTIONS = _OPTIONS | {"forceinline": True}
+LAST_TESTED_NUMBA = (0, 68)
+if numba.version_info.short <= LAST_TESTED_NUMBA:  # a later one may lack what `_steps` imports
+    from tailbook._steps import StepCompiler
+
+    _STEP_OPTIONS["pipeline_class"] = StepCompiler
 
 
 @cache
