@@ -12,6 +12,7 @@ LAYERS = [
     "distributions",
     "filters",
     "tails",
+    "direct",
     "portfolio",
     "rolling",
     "backtests",

@@ -47,7 +47,10 @@ __all__ = [
 
 
 __version__ = "0.1.0"
-_PACKAGES = ["data", "distributions", "filters", "tails", "portfolio", "rolling", "backtests"]
+_PACKAGES = [
+    *("data", "distributions", "filters", "tails"),
+    *("direct", "portfolio", "rolling", "backtests"),
+]
 # The names that none of those packages exports, each with its module.
 _MODULES = {
     "backtest": "analysis",

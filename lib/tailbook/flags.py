@@ -16,6 +16,8 @@ class Flag(IntFlag):
     NO_INTERVAL = 128
     BEYOND_WINDOW = 256
     NOT_MONOTONE = 512
+    FEW_VIOLATIONS = 1024
+    OUTSIDE_REGION = 2048
 
 
 LABELS = {
@@ -29,10 +31,14 @@ LABELS = {
     Flag.NO_INTERVAL: "no interval",
     Flag.BEYOND_WINDOW: "beyond the window",
     Flag.NOT_MONOTONE: "not monotone",
+    Flag.FEW_VIOLATIONS: "few violations",
+    Flag.OUTSIDE_REGION: "outside the valid region",
 }
 _MEANINGS = {
     "beyond the window": "it is too short to show so rare a loss, so the risk is understated",
     "not monotone": "the expansion is no quantile function at this skewness and kurtosis",
+    "few violations": "the window has fewer than two for each parameter, so the fit is noisy",
+    "outside the valid region": "the recursion gave a VaR below zero or an ES below its VaR",
     "infinite ES": "the fitted tail is too heavy to have a mean",
     "not converged": "the estimates may not be the best ones",
     "ties": "many losses are equal, which the model does not allow for",
