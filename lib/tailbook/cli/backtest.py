@@ -21,7 +21,7 @@ from tailbook.notes import notes_kept, say
 from tailbook.plain_text import aligned
 from tailbook.report import text
 from tailbook.report.findings import Findings
-from tailbook.rolling.models import FILTERS, PORTFOLIO_MODELS, TAILS
+from tailbook.rolling.models import DIRECT_MODELS, FILTERS, PORTFOLIO_MODELS, TAILS
 
 _OUTPUTS = ("answer", "summary", "plot", "report", "forecasts", "contributions")
 _MORE = "For more: --tests all, --answer OUT.csv, --summary OUT.csv or --report OUT.html."
@@ -106,6 +106,7 @@ def models(arguments: Namespace) -> None:
     """List what is on offer."""
     tails = pd.DataFrame([(name, text) for name, (_, text) in TAILS.items()], columns=["TAIL", ""])
     filters = pd.DataFrame(FILTERS.items(), columns=["FILTER", ""])
+    direct = [(name, text) for name, (_, text) in DIRECT_MODELS.items()]
     several = [(name, model.window, text) for name, (model, text) in PORTFOLIO_MODELS.items()]
     print(
         "A model is TAIL or FILTER+TAIL, such as pot, ewma+normal or ar(1)-gjr-t+pot(0.95).",
@@ -114,6 +115,9 @@ def models(arguments: Namespace) -> None:
         "garch, gjr and egarch take a mean in front (const-, ar(P)-, ma(Q)-, arma(P,Q)-; orders\n"
         "up to 4), lags behind ((2,1) is two of the shock and one of the variance) and then a\n"
         "likelihood (-t, -ged, -skewt), as in arma(1,1)-egarch(2,1)-t+t.",
+        aligned(pd.DataFrame(direct, columns=["DIRECT", ""])),
+        "These need neither filter nor tail, and are fitted for each level. Brackets set the\n"
+        "number of searches for the optimum, as in fz-2f(20).",
         aligned(pd.DataFrame(several, columns=["FOR A PORTFOLIO", "window", ""])),
         f"Unless --model is given, these are run: {', '.join(DEFAULT_MODELS)};\n"
         f"with --weights or --positions, all twelve. The answer comes from {DEFAULT_FOR_A_SERIES}, "

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from tailbook.direct.models import DirectModel
 from tailbook.distributions import Normal
 from tailbook.errors import InputError
 from tailbook.filters import Ewma, Filter, NoFilter
@@ -77,6 +78,23 @@ class Aggregated(PortfolioModel):
                 DensityForecast(self.tail.law(sample), fit.mean, volatility, fit.flags)
             )
         return forecasts
+
+
+@dataclass(frozen=True)
+class DirectOnTheSum:
+    """A direct model of the losses of a portfolio whose holdings do not change."""
+
+    model: DirectModel
+    window: int = 700
+
+    @property
+    def name(self) -> str:
+        """The spelling used in tables."""
+        return self.model.name
+
+    def check(self, level: float) -> None:
+        """Raise `InputError` if this level cannot be served."""
+        self.model.check(level, self.window)
 
 
 @dataclass(frozen=True)

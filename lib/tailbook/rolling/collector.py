@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tailbook._kernels.types import Array
+from tailbook.flags import Flag
 from tailbook.rolling.forecasts import Run
 from tailbook.rolling.keys import RunKey
 from tailbook.rolling.plan import Plan
@@ -65,6 +66,21 @@ class Collector:
             key: pd.concat(sides, axis=1).set_axis(self.dates) for key, sides in by_side.items()
         }
         return Results(runs, parameters)
+
+
+def columns_without_distribution(
+    var: Array, es: Array, plan: Plan, flags: Array | int = 0
+) -> Columns:
+    """Return the columns for one-day VaR and ES alone, which reach a horizon by the square root."""
+    flags = flags | np.isnan(var) * int(Flag.NO_FORECAST) | np.isinf(es) * int(Flag.INFINITE_ES)
+    unknown = ["pit", "mean", "volatility"]
+    if plan.confidence is not None:
+        unknown += ["var_lower", "var_upper", "es_lower", "es_upper"]
+        flags = flags | int(Flag.NO_INTERVAL)
+    if plan.horizon.days > 1:
+        unknown += ["var_error", "es_error"]
+    root, nothing = np.sqrt(plan.horizon.days), np.full(len(var), np.nan)
+    return {"var": root * var, "es": root * es, "flag": flags} | dict.fromkeys(unknown, nothing)
 
 
 def _filled(blocks: list[Columns]) -> list[Columns]:

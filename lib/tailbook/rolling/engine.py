@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from tailbook.data.samples import OneSeries, as_series, losses_in
+from tailbook.direct.models import DirectModel
 from tailbook.errors import InputError, SeriesWarning, check_level, listed
 from tailbook.filters import Filter
+from tailbook.rolling.direct_job import DirectJob
 from tailbook.rolling.external.covariates import on_dates
 from tailbook.rolling.external.function_job import FunctionJob
 from tailbook.rolling.external.functions import FunctionModel, PlainFunction
@@ -61,8 +63,8 @@ def roll(
     losses : Series, DataFrame, Market, Reading, or mapping of single series
         What `load` or `read` gives, or losses by ascending date, as from their `losses_as`; the
         forecasts are in the same unit. NaN marks a day on which a series has no value.
-    models : str, Model, function, FitPredict, list or mapping of them
-        Such as ``["normal", "garch+pot"]``. A mapping gives the names. A function
+    models : str, Model, Caviar, Fz, function, FitPredict, list or mapping of them
+        Such as ``["normal", "garch+pot", "fz-1f"]``. A mapping gives the names. A function
         ``f(losses, covariates, level)`` gets a dated window of each, ending the day before, and
         returns VaR or the pair of VaR and ES. In the right tail it gets a short position's losses.
     window : int, mapping or "expanding"
@@ -89,7 +91,7 @@ def roll(
     paths, seed : int
         For the simulation. Its standard errors are in ``var_error`` and ``es_error``.
     refit : int
-        Estimate filter and tail only every so many days. The filter still runs daily.
+        Estimate the models only every so many days. Their recursions still run daily.
     expanding : bool
         Use all the past, beginning with `window` days.
     workers : int
@@ -121,7 +123,8 @@ def roll(
     """
     named = named_models(models, as_model_or_function)
     own = {name: model for name, model in named.items() if isinstance(model, Model)}
-    functions = {name: model for name, model in named.items() if name not in own}
+    direct = {name: model for name, model in named.items() if isinstance(model, DirectModel)}
+    functions = {name: model for name, model in named.items() if name not in own | direct}
     if covariates is not None and not functions:
         raise InputError("only a model that is a function uses covariates, and none was given")
     if confidence is not None:
@@ -141,7 +144,7 @@ def roll(
     failures = {}
     for name, series in _named_series(losses).items():
         days = default_window(series.count()) if from_default else window_of(name, window)
-        for model in own.values():
+        for model in (own | direct).values():
             for level in plan.levels:
                 model.check(level, days)
         try:
@@ -151,6 +154,7 @@ def roll(
             failures[name] = str(error)
             continue
         jobs += series_jobs(series, checked_unit(series), first, days, own, plan)
+        jobs += direct_jobs(series, checked_unit(series), first, days, direct, plan)
         jobs += _function_jobs(series, covariates, first, days, functions, plan)
     return collect(jobs, list(named), failures, workers, scheduler, progress)
 
@@ -165,6 +169,20 @@ def series_jobs(
         by_filter[model.filter][name] = model
     used, value = series.iloc[first - days :], value_of(series, unit)
     return [SeriesJob(used, unit, value, days, group, plan) for group in by_filter.values()]
+
+
+def direct_jobs(
+    series: pd.Series,
+    unit: Unit,
+    first: int,
+    window: int,
+    models: dict[str, DirectModel],
+    plan: Plan,
+) -> list[DirectJob]:
+    """Return a job for each direct model, with forecasts from the day at position `first`."""
+    days = first if plan.expanding else window
+    used = series.iloc[first - days :]
+    return [DirectJob(used, unit, days, name, model, plan) for name, model in models.items()]
 
 
 def _function_jobs(

@@ -149,6 +149,8 @@ class Forecasts:
             By date. For a model of one series, the filter's columns are followed by the tail's
             ``xi``, ``scale``, and ``threshold`` or ``location``, in the unit of the residuals.
             ``on_bound`` names the estimates behind the flags "filter on bound" and "tail on bound".
+            A direct model adds its minimised ``score``. If it ran at several levels, each has its
+            own columns, such as ``beta_at_0.99``.
 
         Examples
         --------

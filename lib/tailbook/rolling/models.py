@@ -7,9 +7,12 @@ from functools import partial
 from typing import Any, TypeAlias, cast
 
 from tailbook import portfolio, tails
+from tailbook.direct import Caviar, Fz
+from tailbook.direct.models import DirectModel
 from tailbook.errors import InputError, check_choice
 from tailbook.filters import Ewma, Filter, Garch, NoFilter
 from tailbook.filters.garch.model import Family, Likelihood
+from tailbook.portfolio.aggregate import DirectOnTheSum
 from tailbook.portfolio.base import PortfolioModel
 from tailbook.rolling.external.functions import FitPredict, Forecaster, FunctionModel, PlainFunction
 from tailbook.tails.pot import declustered_pot
@@ -39,6 +42,15 @@ FILTERS = {
     "garch": "GARCH(1,1) with zero mean and normal likelihood",
     "gjr": "GARCH in which falls count more than rises",
     "egarch": "exponential GARCH",
+}
+DIRECT_MODELS: dict[str, tuple[Callable[..., DirectModel], str]] = {
+    "caviar-sav": (partial(Caviar, "sav"), "CAViaR, symmetric absolute value; no ES"),
+    "caviar-as": (partial(Caviar, "as"), "CAViaR, asymmetric slope; no ES"),
+    "caviar-ig": (partial(Caviar, "ig"), "CAViaR, indirect GARCH; no ES"),
+    "fz-1f": (partial(Fz, "1f"), "one score-driven factor, fitted by the FZ0 loss"),
+    "fz-2f": (partial(Fz, "2f"), "VaR and ES as two score-driven factors"),
+    "fz-hybrid": (partial(Fz, "hybrid"), "one factor that also follows the size of every loss"),
+    "fz-garch": (partial(Fz, "garch"), "GARCH(1,1), fitted by the FZ0 loss"),
 }
 _NORMAL, _HISTORY = tails.Parametric(), tails.Empirical()
 _AGGREGATED = portfolio.Aggregated
@@ -124,7 +136,9 @@ class Model:
         self.tail.check(level, window)
 
 
-OneModel: TypeAlias = str | Model | tails.Tail | PortfolioModel | FitPredict | Forecaster
+OneModel: TypeAlias = (
+    str | Model | tails.Tail | DirectModel | PortfolioModel | FitPredict | Forecaster
+)
 Models: TypeAlias = OneModel | Iterable[OneModel] | Mapping[str, OneModel]
 
 
@@ -149,6 +163,10 @@ def _parse_tail(spelling: str) -> tails.Tail:
     if stem in PORTFOLIO_MODELS:
         hint = f"; for one series write {_FOR_ONE[stem]}" if stem in _FOR_ONE else ""
         raise InputError(f"it is a portfolio model, which needs weights{hint}")
+    if stem in DIRECT_MODELS:
+        raise InputError(f"{stem} forecasts VaR directly, so it is no tail and takes no filter")
+    if stem.startswith(("caviar", "fz")):
+        check_choice("direct model", stem, DIRECT_MODELS)
     check_choice("tail", stem, TAILS)
     return TAILS[stem][0](*_settings(settings))
 
@@ -196,27 +214,42 @@ def as_model(model: Any) -> Model:
     return model if isinstance(model, Model) else Model(NoFilter(), model)
 
 
-def as_model_or_function(model: Any) -> Model | FunctionModel:
-    """Accept what `as_model` does, or a function."""
-    if isinstance(model, FunctionModel):
+def _parse_direct(spelling: str) -> DirectModel | None:
+    call = _CALL.fullmatch("".join(spelling.lower().split()))
+    if not call or call[1] not in DIRECT_MODELS:
+        return None
+    try:
+        return DIRECT_MODELS[call[1]][0](*_settings(call[2]))
+    except TypeError:
+        raise InputError(f"the settings in brackets do not fit {call[1]}") from None
+
+
+def as_model_or_function(model: Any) -> Model | DirectModel | FunctionModel:
+    """Accept what `as_model` does, a direct model or its spelling, or a function."""
+    if isinstance(model, FunctionModel | DirectModel):
         return model
+    if isinstance(model, str) and (direct := _parse_direct(model)):
+        return direct
     if isinstance(model, type):
         raise InputError(f"{model.__name__} is a class; give an instance, {model.__name__}()")
     is_function = callable(model) and not isinstance(model, tails.Tail)
     return PlainFunction(model) if is_function else as_model(model)
 
 
-def as_portfolio_model(model: Any, window: int | None) -> PortfolioModel:
+def as_portfolio_model(model: Any, window: int | None) -> PortfolioModel | DirectOnTheSum:
     """Accept a portfolio model or its name, or any model of one series, applied to the sum."""
     if isinstance(model, str) and model.lower() in PORTFOLIO_MODELS:
         model = PORTFOLIO_MODELS[model.lower()][0]
-    if not isinstance(model, PortfolioModel):
+    if not isinstance(model, PortfolioModel | DirectOnTheSum):
         single = as_model_or_function(model)
-        if not isinstance(single, Model):
+        if isinstance(single, DirectModel):
+            model = DirectOnTheSum(single)
+        elif isinstance(single, Model):
+            model = portfolio.Aggregated(single.filter, single.tail)
+        else:
             raise InputError(
                 "a function is a model of one series: roll it on the portfolio's losses"
             )
-        model = portfolio.Aggregated(single.filter, single.tail)
     return model if window is None else replace(model, window=window)
 
 

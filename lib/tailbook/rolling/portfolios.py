@@ -7,8 +7,9 @@ from typing import Literal
 
 from tailbook.errors import InputError, listed
 from tailbook.portfolio import Portfolio
+from tailbook.portfolio.aggregate import DirectOnTheSum
 from tailbook.portfolio.base import PortfolioModel
-from tailbook.rolling.engine import check_refit, series_jobs
+from tailbook.rolling.engine import check_refit, direct_jobs, series_jobs
 from tailbook.rolling.forecasts import Forecasts
 from tailbook.rolling.horizon import Horizon, Scaling
 from tailbook.rolling.models import (
@@ -93,18 +94,20 @@ def roll_portfolio(
             model.check(level)
     held = portfolios if isinstance(portfolios, Mapping) else {"portfolio": portfolios}
     of_sums = {name: single for name in named if (single := model_of_the_sum(named[name]))}
+    direct = {name: model for name, model in named.items() if isinstance(model, DirectOnTheSum)}
     declined: dict[str, str] = {}
     on_the_sum_only = plan.refit > 1 or plan.expanding
-    if on_the_sum_only and (others := [name for name in named if name not in of_sums]):
+    if on_the_sum_only and (others := [name for name in named if name not in of_sums | direct]):
         declined[listed(others)] = f"{listed(others)} can only be refitted daily on a fixed window"
-        named = {name: named[name] for name in of_sums}
+        named = {name: model for name, model in named.items() if name not in others}
     plan = plan.for_models(
         {name: name in of_sums and of_sums[name].can_simulate(ahead.days) for name in named}
     )
     longest = max((as_window(model.window) for model in named.values()), default=0)
     jobs: list[Job] = []
     for first, group in _of_the_same_assets(held, longest, start):
-        able = _able_to_fit(named, group, declined)
+        jobs += _direct_jobs(group, first, direct, plan, declined)
+        able = _able_to_fit({k: m for k, m in named.items() if k not in direct}, group, declined)
         if on_the_sum_only:
             check_refit(of_sums, plan)
             jobs += _jobs_on_the_sum(group, first, able, of_sums, plan)
@@ -156,6 +159,24 @@ def _able_to_fit(
         else:
             able[name] = model
     return able
+
+
+def _direct_jobs(
+    portfolios: dict[str, Portfolio],
+    first: int,
+    models: dict[str, DirectOnTheSum],
+    plan: Plan,
+    reasons: dict[str, str],
+) -> list[Job]:
+    jobs: list[Job] = []
+    for label, portfolio in portfolios.items():
+        for name, model in models.items():
+            if portfolio.history is not None:
+                reasons[f"{name} on {label}"] = f"{name} needs holdings that do not change"
+                continue
+            losses, single = portfolio.losses.rename(label), {name: model.model}
+            jobs += direct_jobs(losses, portfolio.unit, first, model.window, single, plan)
+    return jobs
 
 
 def _jobs_on_the_sum(

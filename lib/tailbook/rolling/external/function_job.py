@@ -11,8 +11,7 @@ import pandas as pd
 from tailbook._kernels.types import Array
 from tailbook.data.layout.columns import day_text
 from tailbook.errors import InputError, SeriesWarning
-from tailbook.flags import Flag
-from tailbook.rolling.collector import Results
+from tailbook.rolling.collector import Results, columns_without_distribution
 from tailbook.rolling.external.functions import FitPredict, FunctionModel
 from tailbook.rolling.forecasts import Run, looks_like_returns
 from tailbook.rolling.keys import RunKey
@@ -55,12 +54,13 @@ class FunctionJob:
         for side in self.plan.sides:
             for level in self.plan.levels:
                 with _ONE_AT_A_TIME:
-                    var, es = np.sqrt(horizon.days) * self._forecasts(SIGNS[side], level, tick)
+                    var, es = self._forecasts(SIGNS[side], level, tick)
                 if looks_like_returns(var, level):
                     message = f"the VaR of {self.name} is mostly negative, but a loss is positive"
                     warnings.warn(message, SeriesWarning, stacklevel=2)
                 key = RunKey(self.names[0], self.name, side, level, horizon.days)
-                columns = self._columns(var, es) | {"loss": SIGNS[side] * realised}
+                columns = columns_without_distribution(var, es, self.plan)
+                columns["loss"] = SIGNS[side] * realised
                 runs.append(Run(key, self.losses.index[self.window :], columns, self.unit))
         return Results(runs, {})
 
@@ -106,14 +106,3 @@ class FunctionJob:
         if es < var - 1e-9 * abs(var):
             raise InputError(f"{self._where(stop)} returned an ES below its VaR")
         return var, es
-
-    def _columns(self, var: Array, es: Array) -> dict[str, Array]:
-        flags = np.isnan(var) * int(Flag.NO_FORECAST) | np.isinf(es) * int(Flag.INFINITE_ES)
-        unknown = ["pit", "mean", "volatility"]
-        if self.plan.confidence is not None:
-            unknown += ["var_lower", "var_upper", "es_lower", "es_upper"]
-            flags |= int(Flag.NO_INTERVAL)
-        if self.plan.horizon.days > 1:
-            unknown += ["var_error", "es_error"]
-        nothing = np.full(len(var), np.nan)
-        return {"var": var, "es": es, "flag": flags} | dict.fromkeys(unknown, nothing)
