@@ -142,7 +142,9 @@ def sign_test(first: ArrayLike, second: ArrayLike) -> Outcome:
     return Outcome(statistic, special.ndtr(statistic), special.bdtr(higher, days, 0.5))
 
 
-def diebold_mariano(first: ArrayLike, second: ArrayLike, horizon: int = 1) -> Outcome:
+def diebold_mariano(
+    first: ArrayLike, second: ArrayLike, horizon: int = 1, *, lags: int | None = None
+) -> Outcome:
     r"""Test that two daily scores have the same mean (Diebold and Mariano, 1995).
 
     $\bar d / \mathrm{se}(\bar d) \sim N(0, 1)$, with a Newey-West error over $\lfloor n^{1/3}
@@ -157,6 +159,8 @@ def diebold_mariano(first: ArrayLike, second: ArrayLike, horizon: int = 1) -> Ou
         The other's, on the same days.
     horizon : int
         The days in each loss. Above one, the p-values allow for the overlap.
+    lags : int, optional
+        Another number of lags for the Newey-West error.
 
     Returns
     -------
@@ -179,7 +183,10 @@ def diebold_mariano(first: ArrayLike, second: ArrayLike, horizon: int = 1) -> Ou
     gaps = first - second
     if not np.ptp(gaps):
         return Outcome(note="the difference never varies")
-    lags = min(int(len(gaps) ** (1 / 3) + 1e-9) + 3 * (check_horizon(horizon) - 1), len(gaps) - 1)
+    if lags is not None and (lags < 0 or lags % 1):
+        raise InputError(f"lags must be a whole number of at least 0, not {lags!r}")
+    usual = int(len(gaps) ** (1 / 3) + 1e-9) + 3 * (check_horizon(horizon) - 1)
+    lags = min(usual if lags is None else int(lags), len(gaps) - 1)
     centred = gaps - gaps.mean()
     products = np.array([centred[lag:] @ centred[: len(gaps) - lag] for lag in range(lags + 1)])
     spread = 2 * (1 - np.arange(lags + 1) / (lags + 1)) @ products - products[0]
