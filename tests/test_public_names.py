@@ -69,7 +69,9 @@ def test_both_spellings_of_summarize_and_of_a_p_value():
     assert (test.pvalue, test.pvalue_exact) == (test.p, test.p_exact) and test.p < 0.01
 
 
-@pytest.mark.parametrize("package", ["distributions", "filters", "tails", "portfolio", "backtests"])
+@pytest.mark.parametrize(
+    "package", ["distributions", "filters", "tails", "direct", "portfolio", "backtests"]
+)
 def test_estimators_and_tests_cite_their_sources(package):
     module = getattr(tb, package)
     texts = {name: inspect.getdoc(getattr(module, name)) for name in module.__all__}

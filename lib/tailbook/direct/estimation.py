@@ -12,7 +12,6 @@ from tailbook.direct.specifications import Specification
 from tailbook.flags import Flag
 
 _STARTS_FOR_EACH_SEARCH = 50
-_ROUGH, _FINE = 1e-4, 1e-7  # relative tolerances of the score
 _MOST_STEPS, _MOST_RESTARTS = 2000, 20
 _SHARPNESS = (5.0, 20.0)  # as in Patton et al. (2019)
 _CAVIAR_FIRST_DAYS = 300
@@ -122,7 +121,9 @@ class _Search:
     starts: Array
     random: np.random.Generator
 
-    def descend(self, theta: Array, reach: float, tolerance: float) -> _Optimum:
+    def descend(self, theta: Array, reach: float, is_last: bool = False) -> _Optimum:
+        """Run one search, whose first simplex is `reach` times the spread of the good starts."""
+        tolerance = self.specification.tolerances[is_last]
         # Good parameters lie along a narrow ridge, and so do the differences between good starts.
         good = self.starts[: max(len(self.starts) // 2, 2 * len(theta))]
         chosen = self.random.permutation(good)[np.arange(len(theta)) % len(good)]
@@ -137,14 +138,14 @@ class _Search:
         """Descend on ever less smoothed scores, and last on the true one."""
         for sharpness in _SHARPNESS:
             smooth = replace(self, sample=self.sample._replace(sharpness=sharpness))
-            theta = smooth.polish(smooth.descend(theta, 1.0, _ROUGH)).theta
-        return self.descend(theta, 0.1, _FINE)
+            theta = smooth.polish(smooth.descend(theta, 1.0)).theta
+        return self.descend(theta, 0.1, is_last=True)
 
     def polish(self, best: _Optimum) -> _Optimum:
         """Start again from the optimum until that stops helping, since a simplex can stall."""
         for _ in range(_MOST_RESTARTS):
-            last, best = best, self.descend(best.theta, 0.3, _FINE)
-            if last.score - best.score <= _ROUGH * abs(best.score):
+            last, best = best, self.descend(best.theta, 0.3, is_last=True)
+            if last.score - best.score <= self.specification.tolerances[0] * abs(best.score):
                 return best
         return best._replace(converged=False)
 
@@ -177,11 +178,11 @@ def estimate(
         return None
     search = _Search(specification, sample, starts, random)
     found = [
-        search.smoothed(start) if smoothing else search.descend(start, 1.0, _ROUGH)
+        search.smoothed(start) if smoothing else search.descend(start, 1.0)
         for start in starts[:searches]
     ]
     if earlier is not None:
-        found.append(search.descend(earlier.theta, 0.1, _ROUGH))
+        found.append(search.descend(earlier.theta, 0.1))
     best = min(found, key=lambda optimum: optimum.score)
     if not np.isfinite(best.score):
         return None

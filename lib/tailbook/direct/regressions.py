@@ -1,5 +1,7 @@
 """The goodness-of-fit regressions of Patton, Ziegel and Chen (2019)."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -8,22 +10,38 @@ from scipy import special
 from tailbook._kernels.types import Array
 from tailbook.errors import InputError, check_var_level
 
+if TYPE_CHECKING:
+    from statsmodels.regression.linear_model import RegressionResults
+
+LAGS = 20
 _FEWEST_DAYS, _FEWEST_VIOLATIONS = 100, 5
+_ENOUGH_PAIRS = 20  # expected pairs of adjacent violations
 
 
-def _wald(errors: Array, forecast: Array, lags: int) -> tuple[float, int]:
-    """Test that neither yesterday's error nor today's forecast predicts today's error."""
+def forecast_errors(losses: Array, var: Array, es: Array | None, level: float) -> dict[str, tuple]:
+    """Return the daily errors of VaR, and of ES if it is given, each with its forecasts."""
+    hits, alpha = losses > var, 1 - level
+    of_es = {} if es is None else {"ES": (hits * losses / (alpha * es) - 1, es)}
+    return {"VaR": (hits - alpha, var), **of_es}
+
+
+def regression(errors: Array, forecast: Array, lags: int = LAGS) -> "RegressionResults":
+    """Regress today's error on a constant, yesterday's error and today's forecast."""
     from statsmodels.regression.linear_model import OLS  # slow to import
 
     regressors = [np.ones(len(errors) - 1), errors[:-1]]
     if np.ptp(forecast[1:]):
         regressors.append(forecast[1:] / np.abs(forecast).mean())
-    fit = OLS(errors[1:], np.column_stack(regressors)).fit("pinv", "HAC", {"maxlags": lags})
-    return fit.params @ np.linalg.solve(fit.cov_params(), fit.params), len(regressors)
+    return OLS(errors[1:], np.column_stack(regressors)).fit("pinv", "HAC", {"maxlags": lags})
+
+
+def can_be_tested(hits: Array) -> bool:
+    """Tell whether there are enough days with a violation, and without one."""
+    return bool(_FEWEST_VIOLATIONS <= hits.sum() < len(hits) - _FEWEST_VIOLATIONS)
 
 
 def goodness_of_fit(
-    loss: ArrayLike, var: ArrayLike, es: ArrayLike | None, level: float, lags: int = 20
+    loss: ArrayLike, var: ArrayLike, es: ArrayLike | None, level: float, lags: int = LAGS
 ) -> pd.DataFrame:
     r"""Test whether the errors of VaR and of ES forecasts could have been predicted.
 
@@ -70,23 +88,23 @@ def goodness_of_fit(
             f"the test needs {_FEWEST_DAYS} days or more, with finite losses and forecasts and a "
             "positive ES"
         )
-    hits = losses > forecasts[0]
-    errors = {"VaR": hits - alpha}
-    if es is not None:
-        errors["ES"] = hits * losses / (alpha * forecasts[1]) - 1
-    rows = {}
-    for (name, error), forecast in zip(errors.items(), forecasts, strict=True):
-        if not _FEWEST_VIOLATIONS <= hits.sum() < len(hits) - _FEWEST_VIOLATIONS:
+    hits, rows = losses > forecasts[0], {}
+    errors = forecast_errors(losses, forecasts[0], None if es is None else forecasts[1], level)
+    for name, (error, forecast) in errors.items():
+        if not can_be_tested(hits):
             rows[name] = (np.nan, np.nan, f"needs {_FEWEST_VIOLATIONS} violations")
             continue
-        statistic, degrees = _wald(error, forecast, lags)
-        rows[name] = (statistic, special.chdtrc(degrees, statistic), _caution(hits, alpha))
+        fit = regression(error, forecast, lags)
+        statistic = fit.params @ np.linalg.pinv(fit.cov_params()) @ fit.params
+        rows[name] = (statistic, special.chdtrc(len(fit.params), statistic), _caution(hits, alpha))
     table = pd.DataFrame.from_dict(rows, "index", columns=["statistic", "p", "note"])
     return table.rename_axis("regression")
 
 
 def _caution(hits: Array, alpha: float) -> str:
-    """The lag's error is estimated from violations on consecutive days, so it needs some."""
+    """Warn if there are too few adjacent violations to estimate the error of the lag's slope."""
     if not (hits[1:] & hits[:-1]).any():
         return "unreliable: no two violations are adjacent"
-    return "rejects too often at this level and length" if len(hits) * alpha**2 < 10 else ""
+    return (
+        "rejects too often at this level and length" if len(hits) * alpha**2 < _ENOUGH_PAIRS else ""
+    )

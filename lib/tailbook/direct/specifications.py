@@ -30,12 +30,16 @@ class Specification:
         ES into starting values whose forecasts are of about the right size.
     report : function
         Turns parameters, the losses' scale and their mean log size into those of the formula.
+    tolerances : pair of float
+        The relative change in the score at which a first search stops, and a last one. They are
+        wider where the score jumps, since its local minima differ by far more.
     """
 
     kind: int
     limits: dict[str, tuple[float, float]]
     start: Callable[[Array, Sample, float, float], list[Array]]
     report: Callable[[Array, float, float], Array]
+    tolerances: tuple[float, float] = (1e-4, 1e-7)
 
     @property
     def names(self) -> list[str]:
@@ -135,16 +139,25 @@ SPECIFICATIONS = {
         recursions.INDIRECT, _CAVIAR | {"beta_3": _POSITIVE}, _start_indirect, _in_units(2, 0, 0)
     ),
     "fz-1f": Specification(
-        recursions.ONE_FACTOR, _DYNAMICS | _MULTIPLES, _start_one_factor, _in_units(0, 0, 1, 1)
+        recursions.ONE_FACTOR,
+        _DYNAMICS | _MULTIPLES,
+        _start_one_factor,
+        _in_units(0, 0, 1, 1),
+        (1e-4, 1e-5),
     ),
     "fz-2f": Specification(
-        recursions.TWO_FACTOR, _TWO_FACTOR, _start_two_factor, _in_units(1, 1, 0, 0, 0, 0, 0, 0)
+        recursions.TWO_FACTOR,
+        _TWO_FACTOR,
+        _start_two_factor,
+        _in_units(1, 1, 0, 0, 0, 0, 0, 0),
+        (1e-3, 1e-4),
     ),
     "fz-hybrid": Specification(
         recursions.HYBRID,
         _DYNAMICS | {"delta": _SHARE} | _MULTIPLES,
         _start_one_factor,
         _report_hybrid,
+        (1e-4, 1e-5),
     ),
     "fz-garch": Specification(
         recursions.GARCH, _DYNAMICS | _MULTIPLES, _start_garch, _in_units(0, 0, 0, 0)
