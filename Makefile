@@ -40,6 +40,7 @@ check-site: $(DEV_INSTALLED)
 bench: $(INSTALLED)
 	$(BIN)/python -m pip install -q -c requirements.txt scivol==0.3.0 multiarch==0.2.0
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/direct_speed.py
 	$(BIN)/python benchmarks/waits.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/optima.py
@@ -47,6 +48,7 @@ bench: $(INSTALLED)
 sizes: $(INSTALLED)
 	$(BIN)/python benchmarks/sizes.py
 	$(BIN)/python benchmarks/overlap_sizes.py
+	$(BIN)/python benchmarks/direct_coverage.py
 
 scores: book
 	$(BIN)/python scripts/write_scores.py _build/html/results
