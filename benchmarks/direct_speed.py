@@ -125,7 +125,8 @@ def row(model: str) -> str:
         gaps += list(scores - cold if model.startswith("fz") else scores / cold - 1)
     gap = np.array(gaps)
     times = f"{1e3 * ours:.1f} | {1e3 * peers:.0f} | {peers / ours:.0f}×"
-    shares = f"{(gap > TOLERANCE).mean():.0%} | {max(gap.max(), 0):.2%} | {(gap < -TOLERANCE).mean():.0%}"
+    worse, better = (gap > TOLERANCE).mean(), (gap < -TOLERANCE).mean()
+    shares = f"{worse:.0%} | {max(gap.max(), 0):.2%} | {better:.0%}"
     return f"| `{model}` | {times} | {shares} |"
 
 

@@ -141,6 +141,14 @@ def test_a_forecast_that_leaves_the_valid_region_is_flagged():
     assert later["flag"].tolist() == ["", "no forecast; outside the valid region"]
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_two_factor_model_stays_near_the_size_of_the_losses_for_years(seed):
+    losses = tb.load("msft").between("1995", "2020")
+    later = Fz("2f", 1, seed).fit(losses[:750], 0.99).filter(losses[750:])
+    assert later["es"].max() < 2 and later["var"].notna().mean() > 0.95
+    assert not (later["es"] < later["var"]).any()
+
+
 @pytest.mark.parametrize(
     ("work", "message"),
     [

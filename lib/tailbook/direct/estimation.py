@@ -8,7 +8,7 @@ import numpy as np
 from tailbook._kernels.types import Array
 from tailbook.direct.recursions import INDIRECT, Sample, mean_scores
 from tailbook.direct.simplex import simplex_search
-from tailbook.direct.specifications import Specification
+from tailbook.direct.specifications import TOLERANCES, Specification
 from tailbook.flags import Flag
 
 _STARTS_FOR_EACH_SEARCH = 50
@@ -136,10 +136,11 @@ class _Search:
 
     def smoothed(self, theta: Array) -> _Optimum:
         """Descend on ever less smoothed scores, and last on the true one."""
+        exact = replace(self, specification=replace(self.specification, tolerances=TOLERANCES))
         for sharpness in _SHARPNESS:
-            smooth = replace(self, sample=self.sample._replace(sharpness=sharpness))
+            smooth = replace(exact, sample=self.sample._replace(sharpness=sharpness))
             theta = smooth.polish(smooth.descend(theta, 1.0)).theta
-        return self.descend(theta, 0.1, is_last=True)
+        return exact.descend(theta, 0.1, is_last=True)
 
     def polish(self, best: _Optimum) -> _Optimum:
         """Start again from the optimum until that stops helping, since a simplex can stall."""

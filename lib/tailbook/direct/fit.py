@@ -113,7 +113,9 @@ class DirectFit:
     def _table(self, losses: pd.Series) -> pd.DataFrame:
         """Run the recursion through `losses`, which begin with the sample."""
         var, es, flags = within_region(*self._estimate.forecasts(losses.to_numpy()))
-        columns = {"var": var[:-1], "es": es[:-1], "flag": [describe(f) for f in flags[:-1]]}
+        distinct, which = np.unique(flags[:-1], return_inverse=True)
+        words = np.array([describe(bits) for bits in distinct])[which]
+        columns = {"var": var[:-1], "es": es[:-1], "flag": words}
         return pd.DataFrame({"loss": losses, **columns})
 
     @property
@@ -143,8 +145,8 @@ class DirectFit:
         -------
         DataFrame
             Each day's ``loss``, the ``var`` and ``es`` that were forecast for it, and a ``flag``
-            if they left the valid region. An ES below VaR is then raised to it, and a VaR that is
-            not positive is withheld.
+            if they left the valid region. An ES below VaR is then raised to it, and forecasts that
+            are not positive are withheld.
         """
         old, new = self.losses, finite_series(losses)
         if new.empty:

@@ -178,9 +178,12 @@ class Fz(DirectModel):
 
     Notes
     -----
-    Every day of the sample must have $0 < \mathrm{VaR} < \mathrm{ES}$. Except in the GARCH form,
-    the mean loss jumps wherever a day becomes a violation, so another seed finds a slightly
-    different optimum. In the two-factor form the forecasts can then differ by much.
+    Every day of the sample must have $0 < \mathrm{VaR} < \mathrm{ES}$. The two-factor
+    recursion must also be stable between violations. If it turns negative on a later day, that day
+    has no forecast, and it starts again from the sample's VaR and ES.
+
+    Except in the GARCH form, the mean loss jumps wherever a day becomes a violation, so another
+    seed finds another local minimum. The two-factor forecasts can then differ a good deal.
 
     References
     ----------

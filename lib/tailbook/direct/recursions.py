@@ -36,7 +36,7 @@ class Sample(NamedTuple):
 
 @in_kernel
 def _smooth_hit(excess: float, sharpness: float) -> float:
-    return 1 / (1 + math.exp(-sharpness * excess))
+    return 1 / (1 + elementary.exp(-sharpness * excess))
 
 
 @in_kernel_in_order
@@ -96,6 +96,16 @@ def _two_factor(theta: Array, sample: Sample, var: Array, es: Array) -> None:
             hit_news, size_news = hit_news + v, size_news + loss / alpha
         v = var[t + 1] = w_var + b_var * v + var_on_size * size_news + var_on_hit * hit_news
         e = es[t + 1] = w_es + b_es * e + es_on_size * size_news + es_on_hit * hit_news
+        if not 0 < v < e < _LARGEST:  # left to itself, the pair might never come back
+            v, e = (v, v) if 0 < e <= v < _LARGEST else (sample.first_var, sample.first_es)
+
+
+@in_kernel
+def _settles_when_calm(theta: Array, alpha: float) -> bool:
+    """Tell whether the two-factor step without a violation has both eigenvalues within one."""
+    of_var, of_es = theta[2] - alpha * theta[4], theta[3] - theta[7]
+    determinant = of_var * of_es - alpha * theta[5] * theta[6]
+    return determinant < 1 and abs(of_var + of_es) < 1 + determinant
 
 
 @in_one_kernel
@@ -150,6 +160,8 @@ def mean_score(kind: int, theta: Array, sample: Sample, var: Array, es: Array) -
     if kind <= INDIRECT:
         return _mean_quantile_score(sample, var)
     if kind in (GARCH, HYBRID) and theta[0] + theta[-3] > 1:  # the scale would not be stationary
+        return np.inf
+    if kind == TWO_FACTOR and not _settles_when_calm(theta, sample.tail_probability):
         return np.inf
     return _mean_fz0(sample, var, es)
 

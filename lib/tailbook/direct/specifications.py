@@ -12,6 +12,7 @@ from tailbook._kernels.types import Array
 from tailbook.direct import recursions
 from tailbook.direct.recursions import Sample
 
+TOLERANCES = (1e-4, 1e-7)
 _FREE, _POSITIVE, _MEMORY, _SHARE = (-np.inf, np.inf), (0.0, np.inf), (0.0, 0.999), (0.0, 1.0)
 
 
@@ -39,7 +40,7 @@ class Specification:
     limits: dict[str, tuple[float, float]]
     start: Callable[[Array, Sample, float, float], list[Array]]
     report: Callable[[Array, float, float], Array]
-    tolerances: tuple[float, float] = (1e-4, 1e-7)
+    tolerances: tuple[float, float] = TOLERANCES
 
     @property
     def names(self) -> list[str]:

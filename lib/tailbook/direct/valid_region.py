@@ -7,8 +7,8 @@ from tailbook.flags import Flag
 
 
 def within_region(var: Array, es: Array) -> tuple[Array, Array, Array]:
-    """Withhold a VaR that is not positive, and raise a crossed ES to its VaR. Add their flags."""
-    has_var = np.isfinite(var) & (var > 0)
+    """Withhold forecasts that are not positive, raise a crossed ES to VaR, and flag both."""
+    has_var = np.isfinite(var) & (var > 0) & ~(es <= 0)
     is_outside = ~has_var | (es <= var)
     var = np.where(has_var, var, np.nan)
     flags = is_outside * int(Flag.OUTSIDE_REGION) | ~has_var * int(Flag.NO_FORECAST)
