@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-_RANGE = re.compile(r"(?P<part>\w+\.|)(?P<first>\d+)(?: to (?P=part)(?P<last>\d+))?")
+_RANGE = re.compile(r"(?P<part>\w+\.|[A-Z]?)(?P<first>\d+)(?: to (?P=part)(?P<last>\d+))?")
 
 
 def spell_out(reference: str) -> list[str]:
@@ -13,6 +13,8 @@ def spell_out(reference: str) -> list[str]:
     --------
     >>> spell_out("Figures 4.1 and A.1 to A.3")
     ['Figure 4.1', 'Figure A.1', 'Figure A.2', 'Figure A.3']
+    >>> spell_out("Tables 9 and S5")
+    ['Table 9', 'Table S5']
     """
     if not reference:
         return []
@@ -76,8 +78,8 @@ class Exhibits:
 
         def position(exhibit: Exhibit) -> tuple[bool, str, int]:
             kind, _, number = exhibit.originals[0].partition(" ")
-            part, _, last = number.rpartition(".")
-            return kind != "Table", part, int(last)
+            part = number.rstrip("0123456789")
+            return kind != "Table", part, int(number.removeprefix(part))
 
         everything = [exhibit for known in self._by_kind.values() for exhibit in known.values()]
         return sorted((exhibit for exhibit in everything if exhibit.originals), key=position)
