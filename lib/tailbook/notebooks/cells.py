@@ -1,10 +1,17 @@
-"""Reading a notebook and its cells."""
+"""Reading a notebook and its cells.
+
+Every page imports this module and few need nbformat, which takes over a second to import where
+JupyterLab is installed. So it is imported on use.
+"""
+
+from __future__ import annotations
 
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import nbformat
-from nbformat import NotebookNode
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
 
 SOLUTION_LABELS = ("# Solution", "<!-- Solution -->")
 # Markdown that is true only of the paper's data is a code cell that starts with one of these.
@@ -14,6 +21,8 @@ CONDITIONAL_PROSE = ("%%paper\n", "%%compared\n")
 
 def load_notebook(path: Path) -> NotebookNode:
     """Read a notebook."""
+    import nbformat
+
     return nbformat.read(path, as_version=4)
 
 
@@ -29,10 +38,12 @@ def is_prose(cell: NotebookNode) -> bool:
 
 def as_markdown(cell: NotebookNode) -> NotebookNode:
     """Turn conditional prose into a Markdown cell with the same tags, and leave any other cell."""
+    from nbformat.v4 import new_markdown_cell
+
     if cell.cell_type == "markdown" or not is_prose(cell):
         return cell
     text, kept = cell.source.partition("\n")[2], {"tags": tags(cell)}
-    return nbformat.v4.new_markdown_cell(text, id=cell.id, metadata=kept)
+    return new_markdown_cell(text, id=cell.id, metadata=kept)
 
 
 def open_solution(cell: NotebookNode) -> None:
