@@ -6,10 +6,6 @@ import math
 import re
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.styles import Alignment, Border, Font, Side
-from openpyxl.utils import get_column_letter
-
 from tailbook.display.csv_files import as_text
 from tailbook.display.export.sheet import Sheet
 from tailbook.errors import check_limit
@@ -29,6 +25,10 @@ def as_csv(sheet: Sheet) -> str:
 
 def as_workbook(sheet: Sheet) -> bytes:
     """Write a workbook. Rounding and stars are in the cells' formats, and not in their values."""
+    from openpyxl import Workbook  # slow to import
+    from openpyxl.styles import Alignment, Border, Font, Side
+    from openpyxl.utils import get_column_letter
+
     check_limit("the number of rows for Excel", len(sheet.columns[0].cells), _MOST_ROWS)
     check_limit("the number of columns for Excel", len(sheet.columns), _MOST_COLUMNS)
     book = Workbook()
