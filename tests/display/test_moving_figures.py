@@ -6,6 +6,7 @@ from arch import arch_model
 from scipy import stats
 
 from helpers import simulated
+from tailbook.display.moving import figure
 from tailbook.display.moving.density import var_and_es
 from tailbook.filters import Garch
 from tailbook.filters.garch.fixed import evaluate_at
@@ -32,3 +33,12 @@ def test_garch_under_other_parameters_is_that_of_arch():
     theirs = theirs.fix([omega, 0.15, 0.8])
     np.testing.assert_allclose(ours.volatility[200:], theirs.conditional_volatility[200:])
     np.testing.assert_allclose(ours.ahead**2, theirs.forecast(horizon=30).variance.iloc[-1])
+
+
+def test_vega_is_bundled_once_and_needs_no_cache(tmp_path, monkeypatch):
+    bundles = iter(["first é\r\n", "second"])
+    monkeypatch.setattr("vl_convert.javascript_bundle", lambda _: next(bundles))
+    monkeypatch.setattr(figure, "CACHE", tmp_path)
+    assert figure._vega() == figure._vega() == "first é\r\n"
+    monkeypatch.setattr(figure, "CACHE", tmp_path / "absent")
+    assert figure._vega() == "second"

@@ -1,14 +1,19 @@
 """A figure as a grid of states, and the forms in which a page shows and saves it."""
 
+import tempfile
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
+from importlib.metadata import version
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from tailbook._kernels.cache_folder import CACHE
 
 _WIDTH = 620  # of the still image, in pixels before it is doubled
 # The text takes the page's own colour, so that it suits a light and a dark theme alike.
@@ -156,12 +161,24 @@ class MovingFigure:
         return vl_convert.vegalite_to_png(chart, scale=2, allowed_base_urls=[])
 
 
+def _vega() -> str:
+    """Bundle Vega and Vega-Lite. That takes seconds, so the cache keeps it for the other pages."""
+    import vl_convert
+
+    kept = CACHE / f"vega-{version('vl-convert-python')}.js"
+    with suppress(OSError, UnicodeDecodeError):
+        return kept.read_bytes().decode()
+    text = vl_convert.javascript_bundle("window.tailbookEmbed = vegaEmbed;")
+    with suppress(OSError), tempfile.TemporaryDirectory(dir=CACHE) as scratch:
+        draft = Path(scratch, kept.name)  # so that the file appears whole
+        draft.write_bytes(text.encode())
+        draft.replace(kept)
+    return text
+
+
 @cache
 def script() -> str:
     """Return Vega and Vega-Lite, as the installed package has them, and then our controls."""
-    import vl_convert
-
     controls = Path(__file__).with_name("controls.js").read_text(encoding="utf-8")
-    vega = vl_convert.javascript_bundle("window.tailbookEmbed = vegaEmbed;")
-    vega = vega.replace("</script", r"<\/script")
+    vega = _vega().replace("</script", r"<\/script")
     return f"if (!window.tailbookEmbed) (() => {{\n{vega}\n}})();\n{controls}"
