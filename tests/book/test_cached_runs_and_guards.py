@@ -1,5 +1,7 @@
 """Which notebooks a build runs, and the guarded paragraphs."""
 
+import threading
+
 import nbformat
 import numpy as np
 import pandas as pd
@@ -40,6 +42,23 @@ def test_a_change_of_prose_runs_nothing(tmp_path, own_cache, capsys):
     assert built(prose="Goodbye", code=reworded) == (False, "Goodbye", "Big: 2.00.")
     assert pd.read_csv(tmp_path / "results" / "one" / "checks.csv")["holds"].item()
     assert built(fresh=True)[0]
+
+
+def test_only_the_pages_that_read_the_papers_results_wait_for_them(tmp_path, monkeypatch):
+    events, primer_has_run = [], threading.Event()
+
+    def run(job, cores):
+        if job.name == "ozturk":
+            assert primer_has_run.wait(60)
+        events.append(job.name)
+        primer_has_run.set()
+
+    for name in ("findings", "ozturk", "tails"):
+        nbformat.write(notebook_of(), tmp_path / f"{name}.ipynb")
+    monkeypatch.setattr(build._Job, "run", run)
+    monkeypatch.setattr("joblib.cpu_count", lambda: 2)
+    build.run_notebooks(tmp_path, tmp_path / "results", fresh=True)
+    assert events == ["tails", "ozturk", "findings"]
 
 
 def test_the_key_follows_code_parameters_data_and_library(tmp_path, data_folder, monkeypatch):

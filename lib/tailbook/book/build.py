@@ -5,8 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -85,7 +84,12 @@ class _Job:
         _report(f"ran {self.name} in {time.perf_counter() - began:.0f} s")
 
 
+def _can_start(job: _Job, unfinished: list[_Job]) -> bool:
+    return job.name not in _READ_RESULTS or not any(other.name in papers() for other in unfinished)
+
+
 def _run_all(jobs: list[_Job], fresh: bool) -> None:
+    """Run the jobs that are due, in order. One that reads the papers' results lets others pass."""
     due = [job for job in jobs if fresh or not job.recall()]
     if unchanged := [job.name for job in jobs if job not in due]:
         _report(f"unchanged: {', '.join(unchanged)}")
@@ -93,35 +97,33 @@ def _run_all(jobs: list[_Job], fresh: bool) -> None:
     at_once = min(_NOTEBOOKS_AT_ONCE, cores)
     # More threads than cores only get in each other's way, unless a core would soon be left idle.
     share = cores // at_once if len(due) > _FEW_NOTEBOOKS else None
+    unfinished = list(due)
+    running: dict[Future[None], _Job] = {}
     with ThreadPoolExecutor(at_once) as pool:
-        names = {pool.submit(job.run, share): job.name for job in due}
-        try:
-            while True:
-                done, waiting = wait(names, _QUIET_SECONDS, FIRST_EXCEPTION)
-                for run in done:
-                    run.result()
-                if not waiting:
-                    return
-                busy = ", ".join(name for run, name in names.items() if run.running())
-                _report(f"{len(done)} of {len(due)} done; still running {busy}")
-        finally:
-            pool.shutdown(cancel_futures=True)
+        while unfinished:
+            waiting = [job for job in unfinished if job not in running.values()]
+            ready = [job for job in waiting if _can_start(job, unfinished)]
+            running |= {pool.submit(job.run, share): job for job in ready[: at_once - len(running)]}
+            done, _ = wait(running, _QUIET_SECONDS, FIRST_COMPLETED)
+            for run in done:
+                run.result()
+                unfinished.remove(running.pop(run))
+            if not done:
+                busy = ", ".join(job.name for job in running.values())
+                _report(f"{len(due) - len(unfinished)} of {len(due)} done; still running {busy}")
 
 
 def run_notebooks(source: Path, results: Path, fresh: bool = False, strict: bool = False) -> None:
     """Replace each notebook under `source` by its page, and gather their files in `results`."""
     paths = sorted(source.rglob("*.ipynb"))
-    paths.sort(key=lambda path: [*_FIRST, path.stem].index(path.stem))
-    keys: Mapping[str, str] = {}
+    paths.sort(key=lambda path: (path.stem not in papers(), [*_FIRST, path.stem].index(path.stem)))
     surroundings = earlier_runs.surroundings()
-    for is_paper in (True, False):  # the papers first, since other pages read their results
-        jobs = []
-        for path in [path for path in paths if (path.stem in papers()) == is_paper]:
-            inputs = [surroundings, *(keys.values() if path.stem in _READ_RESULTS else [])]
-            key = earlier_runs.key_of(load_notebook(path), *inputs)
-            jobs.append(_Job(source, path, key, results, strict))
-        _run_all(jobs, fresh)
-        keys = {job.name: job.key for job in jobs}
+    jobs: list[_Job] = []
+    for path in paths:  # the papers first, since other pages read their results
+        read = [job.key for job in jobs if job.name in papers() and path.stem in _READ_RESULTS]
+        key = earlier_runs.key_of(load_notebook(path), surroundings, *read)
+        jobs.append(_Job(source, path, key, results, strict))
+    _run_all(jobs, fresh)
 
 
 def copy_sources(target: Path) -> None:
