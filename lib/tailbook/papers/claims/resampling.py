@@ -43,9 +43,9 @@ def resampled_paths(spans: Sequence[NDArray[np.intp]]) -> NDArray[np.intp]:
     return np.hstack([span[resampled_days(len(span), seed)] for seed, span in enumerate(spans)])
 
 
-def trailing_sums(paths: Array, days: int) -> Array:
+def trailing_sums(paths: np.ndarray, days: int) -> np.ndarray:
     """Add up each path over the `days` before each day, or over as many as there are."""
-    before = np.zeros(paths.shape)
+    before = np.zeros_like(paths)
     np.cumsum(paths[:, :-1], axis=1, out=before[:, 1:])
     before[:, days:] -= before[:, :-days].copy()
     return before

@@ -19,14 +19,16 @@ RED_FROM, _AVERAGED_DAYS = 10, 60
 
 def charge_along(risk: np.ndarray, multiplier: np.ndarray) -> np.ndarray:
     """Apply the Basel rule to paths of risk figures, with a row for each path."""
-    average = trailing_sums(risk, _AVERAGED_DAYS) / _AVERAGED_DAYS
-    return np.maximum(multiplier * average, np.roll(risk, 1, axis=1))
+    charge = trailing_sums(risk, _AVERAGED_DAYS)
+    charge /= _AVERAGED_DAYS  # in place, since new arrays would take half of the time
+    charge *= multiplier
+    return np.maximum(charge, np.roll(risk, 1, axis=1), out=charge)
 
 
 def violations_along(hits: np.ndarray, start: int, clean_record: bool) -> np.ndarray:
     """Count the last year's violations on each path; a clean record has none before `start`."""
     counts = np.arange(hits.shape[1]) >= (start if clean_record else 0)
-    return trailing_sums(1.0 * (hits & counts), YEAR).astype(int)
+    return trailing_sums((hits & counts).astype(np.int32), YEAR)
 
 
 def stack_by_period(model: str, charges: dict[str, np.ndarray], out: np.ndarray) -> pd.DataFrame:
