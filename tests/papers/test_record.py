@@ -86,9 +86,9 @@ def test_a_run_with_the_downloads_computes_and_drafts(tmp_path, downloads):
     assert pd.read_csv(tmp_path / record.DRAFTS / "verdicts.csv").equals(table)
 
 
-def test_there_are_at_most_two_stand_ins():
-    assert len(ozturk.PAPER.prepare().markets) == 2
-    assert len(giassias.form_funds(giassias.PAPER.prepare()).main) == 2
+def test_there_is_at_most_one_stand_in():
+    assert len(ozturk.PAPER.prepare().markets) == 1
+    assert len(giassias.form_funds(giassias.PAPER.prepare()).main) == 1
     assert {market.match for market in marinelli.PAPER.prepare().markets.values()} == {"original"}
     assert list(marinelli.PAPER.prepare(series="amzn").markets)[0].endswith("(stand-in)")
 

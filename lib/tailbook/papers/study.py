@@ -19,7 +19,7 @@ from tailbook.units import is_fraction, unit_of
 FEWEST_FORECASTS = 100
 SHORTEST_WINDOW = 250
 CHANGED_SETTING = "A setting differs from the paper's, so no printed number is shown."
-_USUAL_DAYS, _ENOUGH_SERIES = 5000, 2
+_USUAL_DAYS = 5000
 
 
 @dataclass(frozen=True)
@@ -201,10 +201,8 @@ def _from_catalogue(
             absent.append(series_id)
         if market is not None:
             markets.append(market if is_paper else replace(market, match="stand-in"))
-    if not wanted:  # stand-ins only show the method, and few series are enough for that
-        stand_ins = [market.id for market in markets if market.match == "stand-in"]
-        spare = stand_ins[max(_ENOUGH_SERIES - len(markets) + len(stand_ins), 0) :]
-        markets = [market for market in markets if market.id not in spare]
+    if not wanted:  # stand-ins only show the method, and one series is enough for that
+        markets = [market for market in markets if market.match != "stand-in"] or markets[:1]
     return markets, Study({}, {}, False, False, tuple(absent), absence_notes(absent))
 
 

@@ -10,13 +10,11 @@ from tailbook.data.datasets.markets import title_of
 from tailbook.errors import InputError, SeriesWarning
 from tailbook.papers.claims import Basis
 from tailbook.papers.claims.wording import part_of
-from tailbook.papers.giassias.setting import KINDS, MEMBERS, NUMERALS, portfolio_name
+from tailbook.papers.giassias.setting import KINDS, MEMBERS, portfolio_name
 from tailbook.papers.study import FEWEST_FORECASTS, Study
 from tailbook.portfolio import (
     Portfolio,
 )
-
-_STAND_IN_SIZE = 5
 
 
 @dataclass(frozen=True)
@@ -112,13 +110,7 @@ def _members(study: Study) -> tuple[dict[str, list[str]], dict[str, str]]:
     if study.settings.chooses_the_data or not study.paper_size:
         return {"Your portfolio": list(study.markets)}, {}
     if all(market.match == "stand-in" for market in study.markets.values()):
-        # The thesis's rule, applied to days that precede every forecast.
-        calm_first = sorted(study.markets, key=lambda k: study.losses[k].iloc[: study.window].std())
-        starts = range(0, len(calm_first), _STAND_IN_SIZE)
-        return {
-            f"Stocks {n} (stand-in)": calm_first[i : i + _STAND_IN_SIZE]
-            for n, i in zip(NUMERALS, starts, strict=False)
-        }, {}
+        return {"US stocks (stand-in)": list(study.markets)}, {}
     groups, ids = {}, {}
     for key, wanted in MEMBERS.items():
         if members := [label for label, market in study.markets.items() if market.id in wanted]:

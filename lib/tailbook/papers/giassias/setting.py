@@ -52,7 +52,7 @@ MODEL_IDS = {
     "EVT": "evt",
 }
 KINDS = {"dm": "Developed", "em": "Emerging"}
-_STAND_INS = 10  # enough for two portfolios
+_STAND_INS = 5  # one portfolio is enough to show the method
 NUMERALS = ["I", "II", "III", "IV", "V"]
 
 
