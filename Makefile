@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 DEV_INSTALLED := .venv/dev-installed
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4
 
 .PHONY: book lab test verify data record dev lint check-site bench sizes scores clean
 
@@ -11,13 +12,13 @@ book: $(INSTALLED)
 	$(BIN)/tailbook build --out _build/html $(if $(FRESH),--fresh) $(if $(STRICT),--strict)
 
 test: $(INSTALLED)
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(PYTEST)
 
 lab: $(INSTALLED) .venv/lab-installed
 	$(BIN)/tailbook lab $(if $(LAB_OPTIONS),-- $(LAB_OPTIONS))
 
 verify: $(INSTALLED)
-	$(BIN)/pytest -q -m verify
+	$(PYTEST) --dist loadgroup -m verify
 
 data: $(INSTALLED)
 	$(BIN)/tailbook data fetch
@@ -35,7 +36,7 @@ lint: $(DEV_INSTALLED)
 
 # Needs Chromium, and a book built by `make book`.
 check-site: $(DEV_INSTALLED)
-	$(BIN)/pytest -q -m site
+	$(PYTEST) --dist loadgroup -m site
 
 bench: $(INSTALLED)
 	$(BIN)/python -m pip install -q -c requirements.txt scivol==0.3.0 multiarch==0.2.0

@@ -72,50 +72,7 @@ def problems_of(browser, path):
     return found
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_every_page(browser, name):
-    assert (SITE / name).is_file(), "run `make book` first"
-    assert problems_of(browser, SITE / name) == []
-
-
-@pytest.mark.parametrize("name", PAGES)
-def test_every_page_prints_with_its_folds_open(browser, name):
-    page = browser.new_page(offline=True, viewport={"width": 720, "height": 1000})
-    page.goto((SITE / name).as_uri())
-    page.emulate_media(media="print")
-    page.evaluate("() => dispatchEvent(new Event('beforeprint'))")
-    unseen = "all => all.filter(x => !x.checkVisibility()).map(x => x.textContent.slice(0, 50))"
-    assert page.eval_on_selector_all(".tb table, .tb img, .tb-solution p", unseen) == []
-    assert page.eval_on_selector_all(".tb-scroll, article pre", CLIPPED) == []
-    page.close()
-
-
-def test_a_downloaded_notebook_runs_in_any_folder(tmp_path, monkeypatch):
-    for path in (ROOT / "chapters").glob("**/[!.]*.ipynb"):
-        if ".ipynb_checkpoints" not in path.parts:
-            page = SITE / path.relative_to(ROOT).with_suffix(".html")
-            assert f'notebooks/{path.name}" download' in page.read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    copy = Path(shutil.copy(SITE / "notebooks" / "losses.ipynb", tmp_path))
-    assert '"solution"' not in copy.read_text(encoding="utf-8")
-    marks = execution.marks_in(execution.execute(copy, {}))
-    assert sum(mark["check"]["holds"] for mark in marks if "check" in mark) > 10
-
-
-def test_the_reference_links_to_the_source():
-    assert "_modules/tailbook/rolling/engine.html#roll" in text_of(
-        SITE / "chapters" / "library.html"
-    )
-
-
-def test_the_check_finds_what_it_looks_for(browser, tmp_path):
-    (tmp_path / "bad.html").write_text(
-        '<a href="gone.html">$$x$$</a><img src="gone.png"><script>oops()</script>'
-    )
-    found = " ".join(problems_of(browser, tmp_path / "bad.html"))
-    assert all(words in found for words in ("broken link", "$$", "image", "oops", "cannot load"))
-
-
+# It takes as long as all the others together, so it comes first.
 def test_the_wheel_works_outside_the_checkout(browser, tmp_path):
     def call(*arguments):
         return subprocess.run(
@@ -171,6 +128,50 @@ def check_the_book_without_downloads(browser, site):
         )
         same = [column for column in here if column == "claim" or column.endswith("rests_on")]
         assert here[same].equals(there[same]) and (here["verdict"] != there["verdict"]).sum() <= 1
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_page(browser, name):
+    assert (SITE / name).is_file(), "run `make book` first"
+    assert problems_of(browser, SITE / name) == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_page_prints_with_its_folds_open(browser, name):
+    page = browser.new_page(offline=True, viewport={"width": 720, "height": 1000})
+    page.goto((SITE / name).as_uri())
+    page.emulate_media(media="print")
+    page.evaluate("() => dispatchEvent(new Event('beforeprint'))")
+    unseen = "all => all.filter(x => !x.checkVisibility()).map(x => x.textContent.slice(0, 50))"
+    assert page.eval_on_selector_all(".tb table, .tb img, .tb-solution p", unseen) == []
+    assert page.eval_on_selector_all(".tb-scroll, article pre", CLIPPED) == []
+    page.close()
+
+
+def test_a_downloaded_notebook_runs_in_any_folder(tmp_path, monkeypatch):
+    for path in (ROOT / "chapters").glob("**/[!.]*.ipynb"):
+        if ".ipynb_checkpoints" not in path.parts:
+            page = SITE / path.relative_to(ROOT).with_suffix(".html")
+            assert f'notebooks/{path.name}" download' in page.read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    copy = Path(shutil.copy(SITE / "notebooks" / "losses.ipynb", tmp_path))
+    assert '"solution"' not in copy.read_text(encoding="utf-8")
+    marks = execution.marks_in(execution.execute(copy, {}))
+    assert sum(mark["check"]["holds"] for mark in marks if "check" in mark) > 10
+
+
+def test_the_reference_links_to_the_source():
+    assert "_modules/tailbook/rolling/engine.html#roll" in text_of(
+        SITE / "chapters" / "library.html"
+    )
+
+
+def test_the_check_finds_what_it_looks_for(browser, tmp_path):
+    (tmp_path / "bad.html").write_text(
+        '<a href="gone.html">$$x$$</a><img src="gone.png"><script>oops()</script>'
+    )
+    found = " ".join(problems_of(browser, tmp_path / "bad.html"))
+    assert all(words in found for words in ("broken link", "$$", "image", "oops", "cannot load"))
 
 
 def text_of(path):

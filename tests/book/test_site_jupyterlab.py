@@ -12,7 +12,7 @@ import pytest
 
 from helpers import ROOT
 
-pytestmark = pytest.mark.site
+pytestmark = [pytest.mark.site, pytest.mark.xdist_group("lab")]  # one server for all
 PATIENCE = 600_000  # in milliseconds: a first fit compiles
 RATE = (
     "def violation_rate(x, n, p): return (x > x.rolling(n).quantile(p).shift({})).iloc[n:].mean()"

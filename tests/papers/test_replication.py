@@ -14,7 +14,8 @@ from tailbook.notebooks.cells import load_notebook, tags
 from tailbook.papers import bee_miorelli, jimenez_martin, record, scorecard
 from tailbook.papers.registry import papers
 
-pytestmark = pytest.mark.verify
+# On one worker, or each would run the notebooks.
+pytestmark = [pytest.mark.verify, pytest.mark.xdist_group("replication")]
 DATA = users_folder()
 DOWNLOADED = (DATA / "stooq_dax.txt").is_file()
 needs_downloads = pytest.mark.skipif(not DOWNLOADED, reason="needs the downloads: run `make data`")
