@@ -28,6 +28,7 @@ sphinx:
     html_context:
       default_mode: auto
     html_theme_options:
+      collapse_navbar: true  # or every page copies all the headings of the others, to drop them
       navbar_persistent: []
       use_download_button: false
       show_toc_level: 2
