@@ -14,7 +14,11 @@ from tailbook.notebooks.cells import load_notebook
 CHAPTERS = ["bee_miorelli", "jimenez_martin", "marinelli", "ozturk", "giassias", "findings"]
 # One series reaches the cells that compare with the paper. Supplied files count as its own.
 PAPER_SERIES = {"bee_miorelli": "msft", "marinelli": "sp500", "ozturk": "px50"}
-SUPPLIED = {"px50": "sp500", "country_denmark": "ko", "country_ireland": "ge"}
+SUPPLIED = {
+    "px50": ("sp500", "2001", "2008"),  # with under 2,000 days, the window would be cut
+    "country_denmark": ("ko", None, None),
+    "country_ireland": ("ge", None, None),
+}
 
 
 def run(path, **parameters):
@@ -66,12 +70,14 @@ def test_a_chapter_runs_on_a_readers_file(tmp_path, commit, slug):
 @pytest.mark.parametrize("commit", RELEASES)
 def test_the_replications_and_every_other_page_run(tmp_path, data_folder, commit):
     data_folder.mkdir()
-    for series_id, stock in SUPPLIED.items():
-        price_file(data_folder / f"{series_id}.csv", load(stock).losses)
+    for series_id, (stock, start, end) in SUPPLIED.items():
+        price_file(data_folder / f"{series_id}.csv", load(stock).between(start, end))
     paths = released_notebooks(commit, tmp_path)
     for slug in CHAPTERS[:5]:
         folder = run(paths.pop(slug), series=PAPER_SERIES.get(slug))
         assert pd.read_csv(folder / "scorecard.csv")["replicated"].notna().any()
     del paths["findings"]  # it takes the same steps on a reader's file
+    results = {"results": str(tmp_path)}
+    parameters = {"intro": results, "scoreboard": results, "ten_days": {"paths": 1000}}
     for slug, path in paths.items():
-        run(path, **({"results": str(tmp_path)} if slug in ("intro", "scoreboard") else {}))
+        run(path, **parameters.get(slug, {}))
