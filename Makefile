@@ -39,7 +39,7 @@ check-site: $(DEV_INSTALLED)
 	$(PYTEST) --dist loadgroup -m site
 
 bench: $(INSTALLED)
-	$(BIN)/python -m pip install -q -c requirements.txt scivol==0.3.0 multiarch==0.2.0
+	$(BIN)/python -m pip install -q -c requirements.txt scivol==0.3.0 multiarch==0.2.0 multigarch==0.5.0
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/direct_speed.py
 	$(BIN)/python benchmarks/waits.py

@@ -92,6 +92,22 @@ def multiarch_estimates(windows: np.ndarray) -> np.ndarray:
     return np.array([fit_univariate(-100 * window, spec, False).params for window in windows])
 
 
+def multigarch_estimates(windows: np.ndarray) -> np.ndarray:
+    """Fit the same with multigarch, which takes no starting values."""
+    from multigarch import GARCH
+
+    fits = [GARCH().fit(-100 * window) for window in windows]
+    return np.array([[fit.omega, *fit.alpha, *fit.beta] for fit in fits])
+
+
+def multigarch_dcc_estimates(windows: np.ndarray) -> np.ndarray:
+    """Fit each asset's GARCH and then DCC with multigarch, keeping no path; return a and b."""
+    from multigarch import DCC
+
+    fits = [DCC(n_jobs=1, low_memory=True).fit(-100 * window.T) for window in windows]
+    return np.array([[fit.a, fit.b] for fit in fits])
+
+
 def garch_logliks(windows: np.ndarray, estimates: np.ndarray) -> np.ndarray:
     """Score estimates in percent by one likelihood, which starts from the mean square."""
     logliks = []

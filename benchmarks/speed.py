@@ -77,23 +77,29 @@ def garch_cases() -> None:
         report(case, partial(model.apply, x), rivals, lambda fit: fit.parameters["loglik"])
 
 
+def report_beside(case: str, seconds: float, took: float, leads: np.ndarray) -> None:
+    """Print the row of a peer that `took` so long, and whose log-likelihoods lead ours so much."""
+    print(
+        f"| {case} (its optimum is lower by up to {-leads.min():.1g}) "
+        f"| {1e3 * seconds / WINDOWS:.4f} | {1e3 * took / WINDOWS:.1f} | {took / seconds:.0f}× "
+        f"| {max(leads.max(), 0):.0e} | 0 |",
+        flush=True,
+    )
+
+
 def quick_peer_cases() -> None:
-    """Time plain GARCH against the two quickest packages; one likelihood judges all the optima."""
+    """Time plain GARCH against the quickest packages; one likelihood judges all the optima."""
     x = windows_of("sp500", 1000)
     seconds, fit = timed(partial(Garch().apply, x), REPEATS)
     for name, peer in [
         ("scivol", peers.scivol_estimates),
         ("multiarch", peers.multiarch_estimates),
+        ("multigarch", peers.multigarch_estimates),
     ]:
         peer(x[:2])  # it may compile
         took, estimates = timed(partial(peer, x))
         leads = peers.garch_logliks(x, estimates) - fit.parameters["loglik"]
-        print(
-            f"| GARCH(1,1), beside {name} (its optimum is lower by up to {-leads.min():.1g}) "
-            f"| {1e3 * seconds / WINDOWS:.4f} | {1e3 * took / WINDOWS:.1f} | {took / seconds:.0f}× "
-            f"| {max(leads.max(), 0):.0e} | 0 |",
-            flush=True,
-        )
+        report_beside(f"GARCH(1,1), beside {name}", seconds, took, leads)
 
 
 def horizon_case() -> None:
@@ -141,14 +147,29 @@ def tail_cases() -> None:
     report("Stable, 250 days (peer: one likelihood)", fit_stable, [scipy_likelihoods])
 
 
-def dcc_case() -> None:
-    """Time the correlation step of DCC on six stocks."""
-    z = np.stack([Garch().apply(windows_of(stock, 700)).residuals for stock in STOCKS], axis=1)
+def residuals_of(assets: list[np.ndarray]) -> np.ndarray:
+    """Fit GARCH to each asset's windows; the result has shape (windows, assets, days)."""
+    return np.stack([Garch().apply(windows).residuals for windows in assets], axis=1)
 
-    def ours() -> np.ndarray:
-        return _dcc.fit_windows(z, z @ z.mT / z.shape[2], _dcc.new_warm_start())[0][:, 2]
 
-    report("DCC(1,1), six assets, 700 days", ours, [partial(peers.dcc_logliks, z)])
+def dcc_logliks(z: np.ndarray) -> np.ndarray:
+    """Fit the correlation step of DCC to each window of residuals."""
+    return _dcc.fit_windows(z, z @ z.mT / z.shape[2], _dcc.new_warm_start())[0][:, 2]
+
+
+def dcc_cases() -> None:
+    """Time DCC on six stocks: the correlation step, then both steps, as multigarch takes them."""
+    assets = [windows_of(stock, 700) for stock in STOCKS]
+    z = residuals_of(assets)
+    case = "DCC(1,1), six assets, 700 days"
+    report(case, partial(dcc_logliks, z), [partial(peers.dcc_logliks, z)])
+
+    seconds, ours = timed(lambda: dcc_logliks(residuals_of(assets)), REPEATS)
+    x = np.stack(assets, axis=1)
+    peers.multigarch_dcc_estimates(x[:2])  # it may compile
+    took, estimates = timed(partial(peers.multigarch_dcc_estimates, x))
+    theirs = [peers.dcc_loglik(window, a, b) for window, (a, b) in zip(z, estimates, strict=True)]
+    report_beside("Six GARCH fits and DCC, beside multigarch", seconds, took, theirs - ours)
 
 
 if __name__ == "__main__":
@@ -160,4 +181,4 @@ if __name__ == "__main__":
         quick_peer_cases()
         horizon_case()
         tail_cases()
-        dcc_case()
+        dcc_cases()
