@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
-from tailbook.data.datasets.markets import bundled, is_at_hand
+from tailbook.data.datasets.markets import is_at_hand
 from tailbook.errors import InputError
 from tailbook.filters import Ewma, Garch, NoFilter
 from tailbook.papers import parameters
@@ -52,7 +52,7 @@ MODEL_IDS = {
     "EVT": "evt",
 }
 KINDS = {"dm": "Developed", "em": "Emerging"}
-_STAND_INS = 5  # one portfolio is enough to show the method
+_STAND_INS = ["ge", "cvx", "ko", "bac", "jnj"]  # one portfolio is enough to show the method
 NUMERALS = ["I", "II", "III", "IV", "V"]
 
 
@@ -102,9 +102,7 @@ def load(design: Design, settings: Settings) -> Study:
         )
     if any(map(is_at_hand, design.ids)):
         return load_study(design, settings)
-    shipped = bundled()
-    stocks = list(shipped.index[shipped["package"] == "skfolio"].drop("sp500"))[:_STAND_INS]
-    found = load_study(replace(design, ids=stocks), settings)
+    found = load_study(replace(design, ids=_STAND_INS), settings)
     markets = [replace(market, match="stand-in") for market in found.markets.values()]
     return replace(
         found,
