@@ -134,13 +134,17 @@ class _Search:
         )
         return _Optimum(score, vertices[best], converged)
 
-    def smoothed(self, theta: Array) -> _Optimum:
+    def smoothed(self, start: Array) -> _Optimum:
         """Descend on ever less smoothed scores, and last on the true one."""
         exact = replace(self, specification=replace(self.specification, tolerances=TOLERANCES))
+        theta = start
         for sharpness in _SHARPNESS:
             smooth = replace(exact, sample=self.sample._replace(sharpness=sharpness))
-            theta = smooth.polish(smooth.descend(theta, 1.0)).theta
-        return exact.descend(theta, 0.1, is_last=True)
+            found = smooth.descend(theta, 1.0)
+            # One stage's optimum can lie outside the next one's valid region.
+            theta = smooth.polish(found).theta if np.isfinite(found.score) else start
+        found = exact.descend(theta, 0.1, is_last=True)
+        return found if np.isfinite(found.score) else exact.descend(start, 1.0, is_last=True)
 
     def polish(self, best: _Optimum) -> _Optimum:
         """Start again from the optimum until that stops helping, since a simplex can stall."""

@@ -53,7 +53,7 @@ def simplex_search(
     for i in range(size + 1):
         scores[i] = mean_score(kind, vertices[i], sample, var, es)
     best, second, worst = _best_and_two_worst(scores)
-    for _ in range(most_steps):
+    for _ in range(most_steps if scores[best] < np.inf else 0):
         if scores[worst] - scores[best] <= tolerance * abs(scores[best]):
             return best, scores[best], True
         _centre_without(vertices, worst, centre)
