@@ -28,7 +28,10 @@ from tailbook.papers.registry import papers
 from tailbook.sources import SOURCES, chapters
 
 # Long ones first, so that no core waits at the end; the first two compile different kernels.
-_FIRST = ["giassias", "marinelli", "ozturk", "bee_miorelli", "findings", "ten_days", "backtesting"]
+_FIRST = [
+    *("giassias", "marinelli", "ozturk", "bee_miorelli", "patton_ziegel_chen"),
+    *("race", "findings", "ten_days", "backtesting"),
+]
 _READ_RESULTS = ["findings", "scoreboard", "intro"]
 _NOTEBOOKS_AT_ONCE, _FEW_NOTEBOOKS = 2, 4
 _QUIET_SECONDS = 20

@@ -4,6 +4,7 @@ from tailbook.backtests.summary import DESCRIPTIONS
 
 _TESTS = {key: test.label for key, test in DESCRIPTIONS.items()} | {"es": "ES"}
 _LAGGED = {"phi": "φ", "theta": "θ", "alpha": "α", "beta": "β", "gamma": "γ"}
+_MEASURES = {"var": "VaR", "es": "ES"}
 _DIAGNOSTICS = {
     "jarque_bera": "Jarque-Bera",
     "ljung_box": "Ljung-Box",
@@ -24,7 +25,28 @@ _DIAGNOSTICS = {
         for name, letter in _LAGGED.items()
     },
 }
+_DIRECT = {
+    **{"beta": "β", "gamma": "γ", "delta": "δ", "a": "a", "b": "b"},
+    **{f"{name}_{key}": f"{name}, {of}" for name in "wb" for key, of in _MEASURES.items()},
+    **{f"a_{key}_lambda_v": f"Hit term, {of}" for key, of in _MEASURES.items()},
+    **{f"a_{key}_lambda_e": f"Size term, {of}" for key, of in _MEASURES.items()},
+}
+_RIVALS = {
+    **{f"rw_{days}": f"RW-{days}" for days in (125, 250, 500)},
+    **{"garch_n": "G-N", "garch_skt": "G-Skt", "garch_edf": "G-EDF"},
+    **{"fz_2f": "FZ-2F", "fz_1f": "FZ-1F", "fz_garch": "G-FZ", "fz_hybrid": "Hybrid"},
+}
 COLUMNS = {
+    **_DIRECT,
+    **{f"se_{key}": f"St. error of {name}" for key, name in _DIRECT.items()},
+    **{f"dm_vs_{key}": name for key, name in _RIVALS.items()},
+    **{f"p_gof_{key}": f"p ({of} regression)" for key, of in _MEASURES.items()},
+    **{f"{key}_return_pct": of for key, of in _MEASURES.items()},
+    "fz0_loss": "FZ0 loss",
+    "annual_mean_pct": "Annual mean",
+    "annual_sd_pct": "Annual st. dev.",
+    "ma_1": "MA(1)",
+    "r_squared": "R²",
     **{f"p_{key}": f"p ({name})" for key, name in (_TESTS | _DIAGNOSTICS).items()},
     **{f"p_{key}_exact": f"p ({name}, finite sample)" for key, name in _TESTS.items()},
     **{f"lr_{key}": f"LR ({name})" for key, name in _TESTS.items()},

@@ -39,6 +39,8 @@ class Paper:
         The chapter's parameters, at the paper's values.
     models : function
         Gives the named models for a study and the label of one of its series.
+    refit : int
+        The days between two estimations of them.
     model_ids : mapping
         Each model's name to its id in the printed results.
     rules : sequence of Rule
@@ -64,6 +66,7 @@ class Paper:
     model_ids: Mapping[str, str]
     rules: Sequence[Rule]
     control: Callable[[pd.DataFrame], pd.DataFrame] = lambda printed: printed
+    refit: int = 1
     settings: Settings = field(default_factory=Settings)
     load: Callable[[Design, Any], Study] = load_study
     groups: Callable[[Study], Mapping[str, tuple[str, str]]] = lambda study: {}

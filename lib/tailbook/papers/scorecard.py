@@ -25,7 +25,7 @@ SCORECARD_COLUMNS = [
 VERDICTS = ["exact", "close", "differs", "not computed"]
 _RATIO_DEGREES = {"lr_uc": 1, "lr_ind": 1, "lr_cc": 2}
 TIMING_TESTS = ["p_mm", "p_caviar"]
-_BACKTEST_P = {"p_uc", "p_ind", "p_cc", "p_es", *TIMING_TESTS}
+_BACKTEST_P = {"p_uc", "p_ind", "p_cc", "p_es", "p_gof_var", "p_gof_es", *TIMING_TESTS}
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 
 
@@ -60,6 +60,8 @@ def judge(statistic: str, printed: str, ours: Any) -> str:
         close = (ours < 0.05) == (target < 0.05)
     elif statistic == "sign_statistic":
         close = np.fix(np.clip(ours / 1.645, -1, 1)) == np.fix(np.clip(target / 1.645, -1, 1))
+    elif statistic.startswith("dm_vs_"):
+        close = np.fix(np.clip(ours / 1.96, -1, 1)) == np.fix(np.clip(target / 1.96, -1, 1))
     else:
         close = abs(ours - target) <= max(0.05 * abs(target), unit) * (1 + 1e-9)
     return "close" if close else "differs"

@@ -31,6 +31,8 @@ class Setup:
     levels : list of float
     warnings : tuple of str
         How these data fall short of the paper's. It is empty if they do not.
+    refit : int
+        The days between the paper's estimations. If it estimates only once, this is very large.
     """
 
     title: str
@@ -39,14 +41,16 @@ class Setup:
     windows: Mapping[str, int] | None
     levels: list[float]
     warnings: tuple[str, ...] = ()
+    refit: int = 1
 
     def __repr__(self) -> str:
         kind, roll = ("series", "roll") if self.windows else ("portfolios", "roll_portfolio")
+        refit = ", refit=p.refit" if self.refit > 1 else ""
         lines = [
             f"{self.title}, at levels {listed(self.levels)}",
             f"{kind}: {listed(self.losses, 20)}",
             f"models: {listed(self.models, 20)}",
-            f"run: tb.{roll}(p.losses, p.models, p.windows, p.levels)",
+            f"run: tb.{roll}(p.losses, p.models, p.windows, p.levels{refit})",
             *(f"warning: {text}" for text in self.warnings),
         ]
         return "\n".join(textwrap.fill(line, 96, subsequent_indent="  ") for line in lines)
@@ -104,7 +108,8 @@ def paper(slug: str, series: str | Sequence[str] | None = None) -> Setup:
         doubts.append("The portfolios have the chapter's weights, which need not be the paper's.")
     if doubts:
         warnings.warn(f"{chosen.title}: {' '.join(doubts)}", SeriesWarning, stacklevel=2)
-    return Setup(chosen.title, losses, first, windows, list(study.settings.levels), tuple(doubts))
+    levels = list(study.settings.levels)
+    return Setup(chosen.title, losses, first, windows, levels, tuple(doubts), chosen.refit)
 
 
 def _shortfalls(study: Study, labels: list[str], size: int) -> list[str]:

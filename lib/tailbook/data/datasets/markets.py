@@ -16,7 +16,7 @@ from tailbook.units import Returns, converted
 
 _PRICES = SOURCES / "data" / "prices"
 # Series that a paper uses and that have no clean public copy.
-_UNPUBLISHED = {"lux": "Luxottica", "it": "Italcementi", "ucg": "UniCredit"}
+_UNPUBLISHED = {"lux": "Luxottica", "it": "Italcementi", "ucg": "UniCredit", "djia": "Dow Jones"}
 
 
 @dataclass(frozen=True)
