@@ -23,6 +23,8 @@ parts:
         title: Ozturk
       - file: chapters/giassias
         title: Giassias
+      - file: chapters/patton_ziegel_chen
+        title: Patton et al.
       - file: chapters/findings
       - file: chapters/ten_days
   - caption: Use and teach

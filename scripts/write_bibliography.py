@@ -7,9 +7,9 @@ from pybtex.database import Entry, Person, parse_file
 CHAPTERS = Path(__file__).resolve().parents[1] / "chapters"
 _HEAD = """# Bibliography
 
-The five replicated studies are Bee and Miorelli (2010), Jiménez-Martín et al. (2013), Marinelli et
-al. (2006), Ozturk (2015) and Giassias (2006). The other works are the sources of the methods. The
-same list is in <a href="../notebooks/references.bib">BibTeX form</a>.
+The six replicated studies are Bee and Miorelli (2010), Jiménez-Martín et al. (2013), Marinelli et
+al. (2006), Ozturk (2015), Giassias (2006) and Patton et al. (2019). The other works are the sources
+of the methods. The same list is in <a href="../notebooks/references.bib">BibTeX form</a>.
 
 ## Works
 """

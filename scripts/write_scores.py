@@ -9,6 +9,7 @@ import pandas as pd
 
 from tailbook.display.labels import column_label
 from tailbook.papers import giassias, jimenez_martin, scoreboard, scorecard
+from tailbook.papers.patton_ziegel_chen.comparison import loss_misses
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
@@ -24,7 +25,7 @@ def markdown(table: pd.DataFrame) -> str:
 
 
 def scores(results: Path) -> str:
-    """Describe the scores of all five papers."""
+    """Describe the scores of all the papers."""
     cards = scoreboard.gather(results, "scorecard.csv")
     keys, papers = ["paper", "variant", "data"], dict(list(cards.groupby("paper")))
     counts = scorecard.count_scores(cards, keys).round({"mean_miss": 2})
@@ -32,6 +33,7 @@ def scores(results: Path) -> str:
         counts[name] = counts[name].map("{:.1%}".format)
     table_2 = scorecard.counts(papers["Marinelli et al."]).query("table == '2'")
     close = table_2.query("variant == 'reconstructed' and verdict != 'differs'")
+    near = loss_misses(papers["Patton et al."]).query("series == 'sp500'")["is_near"]
     verdicts = scoreboard.verdicts(results)
     verdicts["support"] = verdicts["support"].map("{:.1%}".format, na_action="ignore")
     verdicts = verdicts[["paper", "claim", "printed_verdict", "our_result", "support", "verdict"]]
@@ -45,6 +47,8 @@ def scores(results: Path) -> str:
         "### Papers that print no counts",
         "Jiménez-Martín et al. " + jimenez_martin.misses_sentence(papers["Jiménez-Martín et al."]),
         "Giassias, on proxies. " + giassias.agreement(papers["Giassias"]),
+        f"Patton et al. On the S&P 500, {near.sum()} of the {len(near)} out-of-sample losses are "
+        "within 0.01 of the printed ones.",
         "### Tests scored by their decision", markdown(decisions),
         "### Every printed cell", markdown(scorecard.count_verdicts(cards, keys)),
         "### Verdicts", markdown(verdicts),

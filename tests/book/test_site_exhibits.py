@@ -15,6 +15,7 @@ PHONE = {"width": 390, "height": 800}
 IN_THE_PAPERS = {
     "bee_miorelli": ["Tables 1 to 10", "Figures 1 to 6"],
     "jimenez_martin": ["Tables 1 to 3", "Figures 1 to 4"],
+    "patton_ziegel_chen": ["Tables 6 to 11 and S5", "Figures 1 to 5"],
     "marinelli": ["Tables 1 to 4", "Figures 1 to 10"],
     "ozturk": ["Tables 4.1 to 4.9 and A.1 to A.12", "Figures 4.1 to 4.9 and A.1 to A.11"],
     "giassias": ["Tables 1 to 3, I.1 to I.3 and II.1 to II.10", "Figures 1 to 9"],

@@ -12,6 +12,7 @@ from tailbook.book import build
 from tailbook.data.datasets.folder import data_folder as users_folder
 from tailbook.notebooks.cells import load_notebook, tags
 from tailbook.papers import bee_miorelli, jimenez_martin, record, scorecard
+from tailbook.papers.patton_ziegel_chen.comparison import loss_misses
 from tailbook.papers.registry import papers
 
 # On one worker, or each would run the notebooks.
@@ -201,3 +202,8 @@ def test_giassias_compares_every_decision_as_a_proxy(card_of, variant):
     card = card_of("giassias").query("variant == @variant")
     decisions = card.query("statistic == 'p_cc' and verdict != 'not computed'")
     assert len(decisions) == 216 and set(decisions["data"]) == {"proxy"}
+
+
+def test_patton_ziegel_chen_on_the_bundled_series(card_of):
+    misses = loss_misses(card_of("patton_ziegel_chen")).query("series == 'sp500'")
+    assert len(misses) == 20 and misses["is_near"].sum() >= 16
