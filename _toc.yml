@@ -26,6 +26,7 @@ parts:
       - file: chapters/patton_ziegel_chen
         title: Patton et al.
       - file: chapters/findings
+      - file: chapters/race
       - file: chapters/ten_days
   - caption: Use and teach
     chapters:

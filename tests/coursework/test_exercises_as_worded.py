@@ -141,6 +141,16 @@ def follow_the_leader(scores, days):
     return np.mean([scores.at[day, model] for day, model in leaders.items()])
 
 
+def effective_series(gaps):
+    covariances = np.cov(gaps.to_numpy().T)
+    return np.diag(covariances).mean() / covariances.mean()
+
+
+def place_of_the_winner(scores, days):
+    means = [block.mean() for block in blocks(scores, days)]
+    return np.mean([means[i + 1].rank()[means[i].idxmin()] for i in range(len(means) - 1)])
+
+
 def overlapping_var(losses, days, level):
     return np.quantile(np.convolve(losses, np.ones(days), "valid"), level)
 

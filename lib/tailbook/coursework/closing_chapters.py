@@ -1,4 +1,4 @@
-"""The exercises of the two chapters that follow the replications."""
+"""The exercises of the three chapters that follow the replications."""
 
 from functools import partial
 
@@ -50,6 +50,29 @@ def daily_scores(losses: pd.Series) -> pd.DataFrame:
     return var.apply(lambda forecasts: quantile_score(losses[var.index], forecasts, 0.99))
 
 
+def effective_series(gaps: pd.DataFrame) -> float:
+    """Return how many independent series would give as precise a mean as these columns do."""
+    return gaps.var().mean() / gaps.mean(axis=1).var()
+
+
+def place_of_the_winner(scores: pd.DataFrame, days: int, lag: int = 1, first: int = 1) -> float:
+    """Return the mean rank, in the next block of days, of the model that won a block."""
+    whole = scores.to_numpy()[: len(scores) // days * days]
+    means = whole.reshape(-1, days, scores.shape[1]).mean(axis=1)
+    ranks = stats.rankdata(means, axis=1) - 1 + first
+    return ranks[np.arange(len(means) - 1) + lag, means[:-1].argmin(axis=1)].mean()
+
+
+def score_gaps(assets: pd.DataFrame, level: float) -> pd.DataFrame:
+    """Return, for each asset, the scaled quantile score of HS less that of RiskMetrics."""
+    gaps = {}
+    for name, losses in assets.items():
+        var = roll(losses, ["empirical", "ewma+normal"], 250, level, progress=False).wide()
+        static, filtered = (quantile_score(losses[var.index], var[m], level) for m in var)
+        gaps[name] = (static - filtered) / losses.rolling(250).std().shift()[var.index]
+    return pd.DataFrame(gaps).dropna()
+
+
 def _power_cases(losses: pd.Series, assets: pd.DataFrame) -> list[Arguments]:
     days = record(losses, "ewma+normal")
     rate = float((days["loss"] > days["var"]).mean())
@@ -72,6 +95,27 @@ EXERCISES = [
         follow_the_leader,
         lambda x, _: [{"scores": daily_scores(x), "days": days} for days in (20, 60)],
         {OWN_DAY: partial(follow_the_leader, lag=0)},
+    ),
+    Exercise(
+        effective_series,
+        lambda _, assets: [{"gaps": score_gaps(assets, level)} for level in (0.99, 0.95)],
+        {
+            "Compare variances, and not standard deviations.": lambda gaps: (
+                gaps.std().mean() / gaps.mean(axis=1).std()
+            ),
+            "The ratio is upside down.": lambda gaps: 1 / effective_series(gaps),
+        },
+        tolerance=2e-3,
+    ),
+    Exercise(
+        place_of_the_winner,
+        lambda x, _: [{"scores": daily_scores(x), "days": days} for days in (5, 30)],
+        {
+            "Rank the winner in the next block, and not in the one that it won.": partial(
+                place_of_the_winner, lag=0
+            ),
+            "The best rank is 1, and not 0.": partial(place_of_the_winner, first=0),
+        },
     ),
     Exercise(
         overlapping_var,
