@@ -26,9 +26,11 @@ def check_own_page(folder, slug):
     )
     assert pd.read_csv(folder / "scorecard.csv").empty
     assert pd.read_csv(folder / "checks.csv").query("kind == 'by hand'")["holds"].all()
-    assert "your data" in prose
-    first_parts = ["<h3>The data", "<h3>The verdicts", "<h3>The main table", "<h2>Contents"]
-    assert re.findall(r"<h[23]>[A-Za-z ]+", prose)[1:5] == first_parts
+    has_claims = slug != "race"
+    assert ("your data" if has_claims else "mine.csv was read") in prose
+    first_parts = ["<h3>The data", *["<h3>The verdicts"] * has_claims]
+    first_parts += ["<h3>The main table"] * (slug != "findings") + ["<h2>Contents"]
+    assert re.findall(r"<h[23]>[A-Za-z ]+", prose)[1 : len(first_parts) + 1] == first_parts
     # The notebook is as plain papermill or Run All would leave it.
     cells = load_notebook(folder / f"{slug}.ipynb").cells
     assert not any(cell.outputs for cell in cells if cell.source.startswith("%%"))
@@ -94,7 +96,8 @@ def test_every_chapter_on_own_data(command, tmp_path, slug, kind):
     assert command("run", slug, "--data", file, "--out", tmp_path / "out", *further)[::2] == (0, "")
     check_own_page(tmp_path / "out", slug)
     summary = (tmp_path / "out" / f"{slug}.html").read_text(encoding="utf-8")
-    assert (">Mine</th>" in summary) == bool(further)
+    trace = "tailbook run race</code> with" if slug == "findings" else ">Mine</th>"
+    assert (trace in summary) == bool(further)
 
 
 @pytest.mark.parametrize("code", ["1 / 0", "import warnings; warnings.warn('careful')"])

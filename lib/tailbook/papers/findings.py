@@ -17,7 +17,7 @@ from tailbook.papers.retest import END
 from tailbook.papers.study import CHANGED_SETTING, Design, Study, load_study
 from tailbook.tails import Pot
 
-# With a window of 1,000 days, the race's forecasts begin after the last paper's sample ends.
+# Saved copies of the chapter race these series, with forecasts after the last paper's sample.
 DESIGN = Design(["sp500", "msft", "gbp_eur"], ("2010-04-01", END), 1000, most=6)
 
 
@@ -27,19 +27,31 @@ def _as_level(value: object) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(parameters.Settings):
-    """The chapter's parameters."""
+    """The chapter's parameters. Only its saved copies use `level`, `draws` and `models`."""
 
     level: float = setting(0.975, _as_level)
     draws: int = setting(499, partial(as_count, "draws", least=19, most=10_000), compared=False)
 
 
 def load(settings: Settings) -> Study:
-    """Load the series of the race. There are no printed numbers to compare with."""
+    """Load the series. There are no printed numbers to compare with."""
     study = load_study(DESIGN, settings)
     Pot().check(settings.level, study.window)
     first = next(iter(study.losses.values()))
     jimenez_martin.most_volatile_periods(first, study.window)  # refuses too short a series early
     return replace(study, notes=tuple(note for note in study.notes if note != CHANGED_SETTING))
+
+
+def note_on_the_race(settings: Settings) -> str:
+    """Say where the parameters of the race have gone, if the reader has set any of them."""
+    names = ["level", "draws", "models"]
+    if all(getattr(settings, name) == getattr(Settings(), name) for name in names):
+        return ""
+    return (
+        "The parameters level, draws and models no longer change this chapter. They belonged to "
+        "its race, which is now a chapter of its own: use `tailbook run race` with levels, draws "
+        "and models."
+    )
 
 
 def own_data(study: Study) -> Study | None:
