@@ -14,7 +14,7 @@ FILES = sorted(path for path in record.FOLDER.rglob("*") if path.is_file())
 # What tells the rows of a recorded table apart. None of these is a day.
 KEYS = {
     *("series", "sample", "model", "tail", "level", "table", "statistic", "variant", "weights"),
-    *("step", "claim", "reading", "calendar", "side", "window", "id"),
+    *("step", "claim", "reading", "calendar", "side", "window", "id", "pool", "rival"),
 }
 
 

@@ -65,7 +65,7 @@ def as_text(path):
     return pd.read_csv(path, dtype=str, keep_default_na=False)
 
 
-@pytest.mark.parametrize("slug", [*papers(), "findings"])
+@pytest.mark.parametrize("slug", [*papers(), "findings", "race"])
 def test_the_record_is_that_of_a_fresh_run(results, slug):
     drafts = sorted((results / slug / record.DRAFTS).glob("*"))
     if not drafts:
