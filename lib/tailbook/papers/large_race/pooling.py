@@ -32,7 +32,8 @@ def pool(scores: Iterable[pd.DataFrame]) -> Pooled:
 
     A score that a model lacks on any series, it lacks in the pool.
     """
-    total, means, forecasts = pd.DataFrame(), [], 0
+    total, forecasts = pd.DataFrame(), 0
+    means: list[pd.Series] = []
     for table in scores:
         if table.empty:
             continue

@@ -1,6 +1,6 @@
 """One series' forecasts to daily scores that do not depend on its scale."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -12,6 +12,7 @@ from tailbook.rolling import Forecasts
 
 Combinations = Mapping[str, tuple[Literal["mean", "median"], Sequence[str]]]
 SCORES = ["quantile", "fz"]
+_RULES: dict[str, Callable[..., Array]] = {"mean": np.mean, "median": np.median}
 
 
 def _pairs(forecasts: Iterable[Forecasts]) -> dict[float, dict[str, Array]]:
@@ -78,8 +79,8 @@ def daily_scores(
             if _forecasts_only_var(pair):
                 pairs[name][1] = np.nan
         for name, (rule, members) in (combinations or {}).items():
-            average = {"mean": np.mean, "median": np.median}[rule]
-            pairs[name] = average([pairs[member] for member in members], axis=0)
+            stacked = np.array([pairs[member] for member in members])
+            pairs[name] = _RULES[rule](stacked, axis=0)
             usable[name] = is_scored
         for name, (var, es) in pairs.items():
             columns["quantile", level, name] = quantile_score(loss, var, level)
