@@ -19,6 +19,10 @@ END = "2022-12-31"
 DESIGN = Design(["sp500", "msft", "gbp_eur"], ("2010-01-01", END), 1000, most=50)
 # US stocks were quoted in fractions of a dollar until 2001, and often did not move.
 _STARTS = {"Indices": "1996-01-01", "Stocks": "2002-01-01", "Currencies": "1999-01-01"}
+_BESIDE_THE_POOLS = (
+    "These three series show the method. The race itself runs on pools of indices, stocks and "
+    "currencies, which a later table lists."
+)
 _ONLY_THREE = (
     "The record is of the default settings, and the national indices are not all downloaded, so "
     "only these series are raced. `make data` would add the three pools."
@@ -60,8 +64,8 @@ def load(settings: Settings) -> Study:
     study = load_study(DESIGN, settings)
     Pot().check(settings.levels[0], study.window)
     notes = [note for note in study.notes if note != CHANGED_SETTING]
-    if not (settings.chooses_the_data or has_pools(settings)):
-        notes.append(_ONLY_THREE)
+    if not settings.chooses_the_data:
+        notes.append(_BESIDE_THE_POOLS if has_pools(settings) else _ONLY_THREE)
     is_as_written = settings.is_default and has_pools(settings)
     return replace(study, notes=tuple(notes), replicates=is_as_written)
 
