@@ -1,0 +1,1 @@
+"""Holdings valued from risk factors: prices, exchange rates, yields and volatilities."""
