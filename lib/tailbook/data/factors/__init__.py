@@ -1,0 +1,1 @@
+"""Risk factors other than prices: exchange rates and yield curves."""
