@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_NUMBER = re.compile(r"[-+<\d.,%e]*\*?|inf")
+_NUMBER = re.compile(r"-?([$€£¥]|[A-Z]{3} (?=\d))?[-+<\d.,%e]*\*?|inf")
 _WIDTH = 100
 
 

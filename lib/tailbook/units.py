@@ -19,6 +19,7 @@ MEANINGS: dict[Unit, str] = {
     "points": "losses in points of the series",
 }
 _LARGEST_USUAL_FRACTION = 0.1
+_SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥"}
 
 
 def unit_of(losses: object) -> Unit:
@@ -71,10 +72,18 @@ def warn_if_prices(series: pd.Series) -> None:
         warnings.warn(message, SeriesWarning, stacklevel=4)
 
 
-def as_text(amount: float, unit: Unit) -> str:
+def as_money(amount: float, currency: str | None) -> str:
+    """Write an amount after the sign or the code of its currency, if that is known."""
+    sign = _SIGNS.get(currency, f"{currency} ") if currency else ""
+    return f"{'-' if round(amount, 2) < 0 else ''}{sign}{abs(amount):,.2f}"
+
+
+def as_text(amount: float, unit: Unit, currency: str | None = None) -> str:
     """Write a loss for people: a percentage, or an amount with thousands marks."""
     if pd.isna(amount):
         return "-"
+    if currency and np.isfinite(amount):
+        return as_money(amount, currency)
     if is_fraction(unit) and np.isfinite(amount):
         return f"{amount:.2%}"
     return f"{amount:,.2f}" if abs(amount) >= 1 or amount == 0 else f"{amount:.4g}"

@@ -70,7 +70,6 @@ def test_holdings_by_date(held, text):
     [
         ("asset,amount\nA,$100000\nB,¥15000000\n", "different currencies"),
         ("asset,amount\nA,$100\nB,C$100\n", "different currencies"),
-        ("asset,amount,currency\nA,100,USD\nB,100,JPY\n", "different currencies"),
         ("date,A,B\n2020-01-15,$1,€2\n", "different currencies"),
         ("AAPL,#N/A\nJPM,400000\nXOM,100000\n", "'AAPL' has no amount"),
         ("AAPL,\nJPM,400000\n", "'AAPL' has no amount"),
@@ -79,7 +78,7 @@ def test_holdings_by_date(held, text):
         ("date,AAPL,JPM\n2020-04-03,60%,40%\n2022-12-28,50%,50%\n", "--weights"),
         ("asset;amount\nAAPL;600,000\nJPM;400,000\n", "--decimal"),
         ("asset,amount\nAAPL,600,000\nJPM,400,000\n", "quotation marks"),
-        ("Symbol,Quantity,Price\nA,10,100\n", "count shares"),
+        ("Symbol,Contracts,Price\nA,10,100\n", "count shares"),
         ("asset,amount,value\nA,10,100\n", "--amount-column"),
         ("Symbol,Side,Value\nA,Long,10\nB,Short,3\n", "row 3.*negative amount"),
         ("Symbol,Qty,Value\nA,5,10\nB,-2,3\n", "row 3.*negative amount"),

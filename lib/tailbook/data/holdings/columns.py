@@ -80,11 +80,25 @@ def _holds_amounts_by_date(table: Table, column: Column) -> bool:
     return _is_dated(table) and column.dates.is_unique and not (has_sizes and names_codes)
 
 
+def money_columns(table: Table) -> list[Column]:
+    """Find the filled columns whose header says that they are today's money."""
+    return [c for c in table.columns if _is_money(_text(c.name)) and _is_filled(c)]
+
+
+def quantity_column(table: Table) -> Column | None:
+    """Find the one column that counts shares. A count of contracts or lots lacks its multiplier."""
+    counts = [c for c in table.columns if _is_count(c) and _is_filled(c)]
+    units = [c for c in counts if not re.search(r"contracts|\blots?\b|number$", _text(c.name))]
+    return units[0] if len(units) == 1 else None
+
+
+def _is_filled(column: Column) -> bool:
+    return any(cell not in (None, "") for cell in column.cells)
+
+
 def amount_column(table: Table, asset: Column) -> Column:
     """Find the money in each asset; counts of shares and weights are refused."""
-    others = [
-        c for c in table.columns if c is not asset and any(x not in (None, "") for x in c.cells)
-    ]
+    others = [c for c in table.columns if c is not asset and _is_filled(c)]
     money = [c for c in others if _is_money(_text(c.name))]
     if len(money) == 1:
         return money[0]
@@ -109,8 +123,8 @@ def _check_header(header: str) -> None:
         raise shares_of_a_fund(header)
     if _COUNT.search(_text(header)):
         raise InputError(
-            f"{header!r} seems to count shares, but positions are money; multiply each count by "
-            "its price, and head the column amount. If a column is money, give --amount-column"
+            f"{header!r} seems to count shares, or lots of them; give the number of shares under "
+            "the header quantity. If a column is money, give --amount-column"
         )
 
 

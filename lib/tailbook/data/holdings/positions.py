@@ -1,4 +1,4 @@
-"""Files of positions: an amount for each asset, or holdings by date."""
+"""Files of positions: an amount for each asset, holdings by date, or a table of instruments."""
 
 import re
 import warnings
@@ -13,6 +13,7 @@ from tailbook.data.formats.containers import load_grid
 from tailbook.data.formats.grid import text_of
 from tailbook.data.formats.numerals import Floats, is_missing, is_number
 from tailbook.data.holdings import columns as find
+from tailbook.data.holdings import instruments
 from tailbook.data.holdings.tables import NO_HOLDINGS, holdings_table
 from tailbook.data.layout.columns import Column, Table, day_text
 from tailbook.data.layout.margins import series_columns
@@ -23,7 +24,6 @@ from tailbook.errors import InputError, SeriesWarning, listed
 from tailbook.notes import texts_of
 
 _TOTAL = re.compile(r"\b(totals?|sum|summe|gesamt)\b|^$", re.I)
-_CURRENCY = {"currency", "ccy", "cur", "curr", "currencycode", "wahrung", "devise", "valuta"}
 
 
 def read_positions(
@@ -33,7 +33,7 @@ def read_positions(
     amount_column: str | None = None,
     **options: str | None,
 ) -> pd.Series | pd.DataFrame:
-    r"""Read amounts of money, for `Portfolio.from_prices`.
+    r"""Read amounts of money for `Portfolio.from_prices`, or holdings for `Fund.from_prices`.
 
     Parameters
     ----------
@@ -50,11 +50,13 @@ def read_positions(
     -------
     Series or DataFrame
         The amounts by asset, or by date and asset. ``attrs["notes"]`` says how they were read.
+        A file of quantities, of bonds or options, or with a column of several currencies gives a
+        table with a row for each holding, which only a `Fund` can value.
 
     Raises
     ------
     InputError
-        For counts of shares, percentages, several currencies, or an asset with no amount.
+        For percentages, amounts with the signs of several currencies, or an asset with no amount.
 
     Examples
     --------
@@ -65,19 +67,38 @@ def read_positions(
     ...     read_positions(path).to_dict()
     {'A': 600000.0, 'B': -400000.0}
     """
+    return _read(path, False, asset_column, amount_column, options)
+
+
+def read_holdings(
+    path: str | Path,
+    *,
+    asset_column: str | None = None,
+    amount_column: str | None = None,
+    **options: str | None,
+) -> pd.Series | pd.DataFrame:
+    """Do as `read_positions`, and keep a column of currencies even if they are all the same."""
+    return _read(path, True, asset_column, amount_column, options)
+
+
+def _read(
+    path: str | Path, in_full: bool, assets: str | None, amounts: str | None, options: dict
+) -> pd.Series | pd.DataFrame:
     settings = checked_options(options)
     try:
         table = holdings_table(load_grid(path, settings), settings)
-        held = _holdings(table, asset_column, amount_column)
+        held = _holdings(table, assets, amounts, in_full)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     for doubt in texts_of(table.notes, "warning"):
-        warnings.warn(f"{path}: {doubt}", SeriesWarning, stacklevel=2)
+        warnings.warn(f"{path}: {doubt}", SeriesWarning, stacklevel=3)
     held.attrs["notes"] = tuple(texts_of(table.notes, "info"))
     return held
 
 
-def _holdings(table: Table, assets: str | None, amounts: str | None) -> pd.Series | pd.DataFrame:
+def _holdings(
+    table: Table, assets: str | None, amounts: str | None, in_full: bool
+) -> pd.Series | pd.DataFrame:
     if not table.columns:
         raise InputError(NO_HOLDINGS)
     is_dated = isinstance(table.columns[0].dates, pd.DatetimeIndex)
@@ -86,7 +107,23 @@ def _holdings(table: Table, assets: str | None, amounts: str | None) -> pd.Serie
         if is_dated and not amounts:
             return _column_for_each_asset(table)
         raise InputError(NO_HOLDINGS)
+    quantity = None if amounts else find.quantity_column(table)
+    has_money = bool(amounts or find.money_columns(table))
+    if quantity and (not has_money or instruments.has_instruments(table)):
+        money = find.money_columns(table)
+        return _instruments(table, asset, money[0] if len(money) == 1 else None, quantity)
     amount = table.named(amounts) if amounts else find.amount_column(table, asset)
+    if quantity and any(map(is_missing, amount.cells)) and words.plain(amount.name) == "amount":
+        return _instruments(table, asset, amount, quantity)
+    codes = _currency_column(table)
+    is_converted = _stated_currencies(table, amount) != codes
+    if in_full and is_converted and codes - _stated_currencies(table, amount):
+        raise InputError(
+            f"{amount.name!r} is converted already, but each amount must be in the currency of its "
+            "row; give those amounts, or quantities"
+        )
+    if instruments.has_instruments(table) or (not is_converted and len(codes) > (not in_full)):
+        return _instruments(table, asset, amount, None)
     table.note(f"columns: asset = {asset.name}, amount = {amount.name}")
     _note_ignored(table, [asset, amount])
     _check_is_money([amount], _stated_currencies(table, amount))
@@ -106,6 +143,34 @@ def _holdings(table: Table, assets: str | None, amounts: str | None) -> pd.Serie
         raise InputError(f"{row.asset!r} stands twice on {day_text(row.date)}; add its amounts up")
     wide = rows.pivot(index="date", columns="asset", values="amount")
     return wide[rows["asset"].unique()].rename_axis(columns=None)
+
+
+def _instruments(
+    table: Table, asset: Column, amount: Column | None, quantity: Column | None
+) -> pd.DataFrame:
+    """Return a row for each holding. Where a row has both sizes, its quantity counts."""
+    sizes = {name: c for name, c in [("amount", amount), ("quantity", quantity)] if c is not None}
+    named = ", ".join(f"{role} = {c.name}" for role, c in {"asset": asset, **sizes}.items())
+    table.note(f"columns: {named}")
+    _note_ignored(table, [asset, *sizes.values(), *instruments.columns_of_terms(table).values()])
+    rows = pd.DataFrame({"asset": map(label_of, asset.cells)})
+    for name, column in sizes.items():
+        if "%" in column.text:
+            raise find.shares_of_a_fund(column.name)
+        rows[name] = _amounts(table, column)
+        find.check_signs(table, column, rows[name].to_numpy())
+    if amount is not None and not _currency_column(table):
+        _check_is_money([amount], set())
+    if len(sizes) == 2 and (has_both := rows[list(sizes)].notna().all(axis=1)).any():
+        table.note("where a row has a quantity, its amount is ignored")
+        rows["amount"] = rows["amount"].mask(has_both)
+    if isinstance(asset.dates, pd.DatetimeIndex):
+        rows.insert(0, "date", table.days(asset, np.arange(len(rows))))
+    is_total = rows["asset"].map(lambda name: bool(_TOTAL.fullmatch(name))).astype(bool)
+    is_left_out = is_total & ((rows["asset"] != "") | rows[list(sizes)].isna().all(axis=1))
+    if (rows["asset"][is_left_out] != "").any():
+        table.note(f"left out, being the total: row {listed(asset.rows[is_left_out], 3)}")
+    return rows.join(instruments.terms_of(table))[~is_left_out].reset_index(drop=True)
 
 
 def _amounts(table: Table, column: Column) -> Floats:
@@ -169,7 +234,7 @@ def _stated_currencies(table: Table, amount: Column) -> set[str]:
 
 
 def _currency_column(table: Table) -> set[str]:
-    columns = [c for c in table.columns if words.plain(c.name) in _CURRENCY]
+    columns = [c for c in table.columns if words.plain(c.name) in instruments.CURRENCY_HEADERS]
     codes = {text_of(cell) for c in columns for cell in c.cells if not is_missing(cell)}
     return {code.upper() if code.islower() and len(code) == 3 else code for code in codes}
 
@@ -184,5 +249,5 @@ def _check_is_money(columns: list[Column], stated: set[str]) -> None:
     if len(found) > 1:
         raise InputError(
             f"the amounts are in different currencies ({listed(found)}), which cannot be added; "
-            "convert them to one"
+            "convert them to one, or add a column currency and give --currency"
         )
