@@ -1,18 +1,24 @@
-"""Covariance forecasts, Monte Carlo and aggregation across assets."""
+"""Valuation of holdings, covariance forecasts, Monte Carlo and aggregation across assets."""
 
 from tailbook.portfolio.aggregate import Aggregated, SampleCovariance
 from tailbook.portfolio.holdings import Portfolio
 from tailbook.portfolio.longin import Longin
 from tailbook.portfolio.monte_carlo import MonteCarlo
 from tailbook.portfolio.multivariate import ConstantCorrelation, Dcc, OrthogonalGarch
+from tailbook.portfolio.valuation.bonds import bond_measures
+from tailbook.portfolio.valuation.fund import Fund
+from tailbook.portfolio.valuation.options import black_scholes
 
 __all__ = [
     "Aggregated",
     "ConstantCorrelation",
     "Dcc",
+    "Fund",
     "Longin",
     "MonteCarlo",
     "OrthogonalGarch",
     "Portfolio",
     "SampleCovariance",
+    "black_scholes",
+    "bond_measures",
 ]

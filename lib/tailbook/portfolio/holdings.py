@@ -13,6 +13,7 @@ from tailbook.data.prices.reader import Reading, Source, read
 from tailbook.errors import InputError, SeriesWarning, check_distinct, listed
 from tailbook.portfolio import calendars
 from tailbook.portfolio.calendars import Calendar
+from tailbook.portfolio.valuation.holdings_table import is_table
 from tailbook.portfolio.weights import (
     Amounts,
     Weights,
@@ -279,6 +280,11 @@ def _in_money(
     reading: Reading, positions: Amounts | pd.DataFrame, calendar: Calendar, returns: Returns | None
 ) -> Portfolio:
     names = list(reading.values.columns)
+    if is_table(positions):
+        raise InputError(
+            "these holdings have quantities, different currencies, bonds or options, so they must "
+            "be valued: use Fund.from_prices"
+        )
     if isinstance(positions, Mapping | pd.Series | pd.DataFrame):
         names = [str(name) for name in positions.keys()]  # noqa: SIM118
         check_distinct(names, "positions")

@@ -106,6 +106,12 @@ class Horizon:
         return _Simulated(dist, flags=flags, endless=table.endless)
 
 
+def of_simulated_losses(ordered: Array, flags: Array | int) -> DensityForecast:
+    """Return the forecast whose paths have these losses, in ascending order in each row."""
+    is_known = np.isfinite(ordered).all(axis=1, keepdims=True)
+    return _Simulated(_Totals(np.where(is_known, ordered, np.nan)), flags=flags)
+
+
 @dataclass(frozen=True)
 class Position:
     """What is simulated: 1 if long and -1 if short, and the value that compounds, or zero."""

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 from tailbook.errors import InputError, listed
-from tailbook.portfolio import Portfolio
+from tailbook.portfolio import Fund, Portfolio
 from tailbook.portfolio.aggregate import DirectOnTheSum
 from tailbook.portfolio.base import PortfolioModel
+from tailbook.portfolio.valuation.fund import book_of
 from tailbook.rolling.engine import check_refit, direct_jobs, series_jobs
 from tailbook.rolling.forecasts import Forecasts
+from tailbook.rolling.funds import SCENARIO_MODELS, fund_jobs
 from tailbook.rolling.horizon import Horizon, Scaling
 from tailbook.rolling.models import (
     PORTFOLIO_MODELS,
@@ -26,7 +28,7 @@ from tailbook.rolling.workers import Job, collect
 
 
 def roll_portfolio(
-    portfolios: Portfolio | Mapping[str, Portfolio],
+    portfolios: Portfolio | Fund | Mapping[str, Portfolio | Fund],
     models: Models | None = None,
     window: int | Literal["expanding"] | None = None,
     levels: float | Iterable[float] = (0.95, 0.99),
@@ -52,10 +54,13 @@ def roll_portfolio(
 
     Parameters
     ----------
-    portfolios : Portfolio or mapping of them
+    portfolios : Portfolio, Fund or mapping of them
     models : str, portfolio model, list or mapping of them, optional
         By default the twelve that ``tailbook models`` lists. A model of one series, such as
-        ``"garch+pot"``, is applied to the portfolio's own losses over 700 days.
+        ``"garch+pot"``, is applied to the portfolio's own losses over 700 days. With bonds or
+        options the default is ``hs``, ``whs``, ``fhs`` and ``monte-carlo``, whose scenarios for the
+        risk factors are revalued. The other models take the holdings' slopes in the factors, and
+        decline an option unless the fund's revaluation is ``delta``.
     window : int or "expanding", optional
         One window for all, in place of each model's own.
     levels, side, start, workers, scheduler, progress, tails
@@ -86,22 +91,46 @@ def roll_portfolio(
     build = partial(
         as_portfolio_model, window=None if grows or window is None else as_window(window)
     )
-    named = named_models(list(PORTFOLIO_MODELS) if models is None else models, build)
+    given = portfolios if isinstance(portfolios, Mapping) else {"portfolio": portfolios}
+    books = {str(name): book_of(each) for name, each in given.items() if isinstance(each, Fund)}
+    revalued = {name: book for name, book in books.items() if not book.is_linear}
+    usual = SCENARIO_MODELS if revalued else list(PORTFOLIO_MODELS)
+    named = named_models(usual if models is None else models, build)
     ahead = Horizon(horizon, scaling, paths, seed)
     plan = Plan(as_sides(side, tails), as_levels(levels), ahead, None, refit, expanding or grows)
     for model in named.values():
         for level in plan.levels:
             model.check(level)
-    held = portfolios if isinstance(portfolios, Mapping) else {"portfolio": portfolios}
+    jobs: list[Job] = []
+    declined: dict[str, str] = {}
+    for label, book in revalued.items():
+        jobs += fund_jobs(label, book, named, plan, start, declined)
+    held = {
+        str(name): books[str(name)].as_portfolio() if isinstance(each, Fund) else each
+        for name, each in given.items()
+        if str(name) not in revalued
+    }
+    if held:
+        jobs += _linear_jobs(held, named, plan, start, declined)
+    return collect(jobs, list(named), declined, workers, scheduler, progress)
+
+
+def _linear_jobs(
+    held: Mapping[str, Portfolio],
+    named: dict[str, Any],
+    plan: Plan,
+    start: object,
+    declined: dict[str, str],
+) -> list[Job]:
+    """Return the jobs for weights and amounts, and add the reasons of the models that decline."""
     of_sums = {name: single for name in named if (single := model_of_the_sum(named[name]))}
     direct = {name: model for name, model in named.items() if isinstance(model, DirectOnTheSum)}
-    declined: dict[str, str] = {}
     on_the_sum_only = plan.refit > 1 or plan.expanding
     if on_the_sum_only and (others := [name for name in named if name not in of_sums | direct]):
         declined[listed(others)] = f"{listed(others)} can only be refitted daily on a fixed window"
         named = {name: model for name, model in named.items() if name not in others}
     plan = plan.for_models(
-        {name: name in of_sums and of_sums[name].can_simulate(ahead.days) for name in named}
+        {name: name in of_sums and of_sums[name].can_simulate(plan.horizon.days) for name in named}
     )
     longest = max((as_window(model.window) for model in named.values()), default=0)
     jobs: list[Job] = []
@@ -116,7 +145,7 @@ def roll_portfolio(
         for name, model in able.items():
             by_fit[model.shared_fit][name] = model
         jobs += [PortfolioJob(group, first, shared, plan) for shared in by_fit.values()]
-    return collect(jobs, list(named), declined, workers, scheduler, progress)
+    return jobs
 
 
 def _of_the_same_assets(
