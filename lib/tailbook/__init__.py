@@ -14,19 +14,20 @@ from tailbook.errors import InputError
 from tailbook.flags import Flag
 
 if TYPE_CHECKING:
-    from tailbook.analysis import backtest
+    from tailbook.analysis import backtest, stress
     from tailbook.backtests import compare, summarise, summarize
     from tailbook.data import load, read, read_positions
     from tailbook.data.stylised_facts import describe
     from tailbook.display.export.files import export
     from tailbook.papers.setup import paper
-    from tailbook.portfolio import Portfolio
+    from tailbook.portfolio import Fund, Portfolio
     from tailbook.rolling import FitPredict, Forecasts, Model, combine, roll, roll_portfolio
 
 __all__ = [
     "FitPredict",
     "Flag",
     "Forecasts",
+    "Fund",
     "InputError",
     "Model",
     "Portfolio",
@@ -41,6 +42,7 @@ __all__ = [
     "read_positions",
     "roll",
     "roll_portfolio",
+    "stress",
     "summarise",
     "summarize",
 ]
@@ -57,6 +59,7 @@ _MODULES = {
     "describe": "data.stylised_facts",
     "export": "display.export.files",
     "paper": "papers.setup",
+    "stress": "analysis",
 }
 
 

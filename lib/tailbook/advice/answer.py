@@ -13,7 +13,7 @@ from tailbook.advice.position import Position, of_forecasts
 from tailbook.backtests.periods import counted
 from tailbook.rolling.forecasts import unit_in
 from tailbook.rolling.keys import CASE, KEYS, Case
-from tailbook.units import MEANINGS, Unit
+from tailbook.units import MEANINGS, Unit, as_text
 
 _OF_THE_NEWEST = ["after", "date", "var", "es", "var_error", "es_error", "flag"]
 
@@ -65,6 +65,10 @@ class Answer:
         """That of the losses."""
         return unit_in(self.models)
 
+    def text(self, amount: float) -> str:
+        """Write a loss in this unit and currency."""
+        return as_text(amount, self.unit, self.position.currency)
+
     @property
     def period(self) -> str:
         """The time that a row covers, such as "day" or "month"."""
@@ -89,7 +93,9 @@ class Answer:
     def measure(self) -> str:
         """The level, the horizon and the unit."""
         span = counted(self.case.horizon, self.period)
-        return f"{percent(self.case.level)} VaR over {span}, of {MEANINGS[self.unit]}"
+        currency = self.position.currency
+        losses = f"losses in {currency}" if currency else MEANINGS[self.unit]
+        return f"{percent(self.case.level)} VaR over {span}, of {losses}"
 
 
 def answers(

@@ -9,7 +9,7 @@ from tailbook.backtests.periods import date_after
 
 ANSWER_COLUMNS = [
     *("series", "model", "level", "date", "var", "es", "verdict", "warnings"),
-    *("tail", "horizon", "period", "unit", "after", "position", "choice"),
+    *("tail", "horizon", "period", "unit", "after", "position", "choice", "currency", "value"),
 ]
 
 
@@ -33,4 +33,6 @@ def _row(answer: Answer) -> dict[str, object]:
         "after": best.get("after"),
         "position": position.description,
         "choice": choice_of(answer),
+        "currency": position.currency,
+        "value": position.value,
     }

@@ -6,7 +6,6 @@ from tailbook.advice.verdicts import FAILS, without_forecast
 from tailbook.data.layout.columns import day_text
 from tailbook.errors import listed
 from tailbook.flags import explain, is_grave
-from tailbook.units import as_text
 
 _MOST_ASSETS = 3
 
@@ -49,7 +48,7 @@ def _gaps(answer: Answer) -> str:
     if gaps.empty:
         return ""
     worst, name = gaps.loc[gaps["loss"].idxmax()], answer.best["model"]
-    loss = as_text(worst["loss"], answer.unit)
+    loss = answer.text(worst["loss"])
     if len(gaps) == 1:
         return f"{name} had no forecast for {day_text(worst['date'])}, when the loss was {loss}."
     first, last = (day_text(day) for day in gaps["date"].iloc[[0, -1]])
@@ -83,5 +82,5 @@ def _disagreement(answer: Answer) -> str:
         return ""
     return (
         f"The models differ more than tenfold: {rival['model']} puts VaR at "
-        f"{as_text(rival['var'], answer.unit)}."
+        f"{answer.text(rival['var'])}."
     )

@@ -21,7 +21,6 @@ from tailbook.backtests.periods import counted
 from tailbook.backtests.summary import TESTS
 from tailbook.data.layout.columns import day_text
 from tailbook.flags import explain, is_grave
-from tailbook.units import as_text
 
 
 def rule(answer: Answer) -> str:
@@ -72,7 +71,7 @@ def reasons(answer: Answer) -> list[str]:
 
 def _forecast(answer: Answer) -> str:
     best, (_, _, level, horizon) = answer.best, answer.case
-    amount = {name: as_text(best.get(name), answer.unit) for name in ("var", "es")}
+    amount = {name: answer.text(best.get(name)) for name in ("var", "es")}
     span = f"the {answer.period if horizon == 1 else counted(horizon, answer.period)}"
     if "after" in best:
         when = f"For {span} after {day_text(best['after'])}"
@@ -84,9 +83,13 @@ def _forecast(answer: Answer) -> str:
     text += f" and ES is {amount['es']}." if has_es else "."
     text += f" A larger loss than VaR is expected 1 time in {1 / (1 - level):,.4g}"
     text += ", and ES is the mean of such losses." if has_es else "."
+    if (value := answer.position.value) > 0:
+        text += f" VaR is {best['var'] / value:.2%} of the portfolio's value, {answer.text(value)}."
     if best.get("var_error", 0) > 0:
-        errors = [as_text(best[name], answer.unit) for name in ("var_error", "es_error")]
+        errors = [answer.text(best[name]) for name in ("var_error", "es_error")]
         text += f" The standard errors of the simulation are {' and '.join(errors)}."
+    elif "var_error" in best and answer.position.is_revalued:
+        text += f" The risk factors' daily moves were scaled by the square root of {horizon}."
     elif "var_error" in best:
         text += f" These are one {answer.period}'s figures times the square root of {horizon}."
     if best["flag"] and not is_grave(best["flag"]):
@@ -161,7 +164,7 @@ def _others(answer: Answer) -> str:
         others = others[others["verdict"] == PASSES]
     if others.empty or not answer.has_forecast:
         return ""
-    low, high = (as_text(var, answer.unit) for var in others["var"].agg(["min", "max"]))
+    low, high = (answer.text(var) for var in others["var"].agg(["min", "max"]))
     kind = "passing" if answer.verdict == PASSES else "usable"
     if len(others) == 1:
         return f"The other {kind} model puts VaR at {low}."

@@ -2,5 +2,6 @@
 
 from tailbook.analysis.procedure import backtest
 from tailbook.analysis.result import Backtest
+from tailbook.analysis.stress_test import stress
 
-__all__ = ["Backtest", "backtest"]
+__all__ = ["Backtest", "backtest", "stress"]

@@ -7,17 +7,26 @@ from typing import Any
 
 import pandas as pd
 
-from tailbook.advice.position import Position, of_portfolio, of_series
-from tailbook.analysis.holdings import describe, holdings_of, is_portfolio, single_losses
-from tailbook.analysis.options import Options
+from tailbook.advice.position import Position, of_book, of_portfolio, of_series
+from tailbook.analysis.funds import describe_fund, fund_of, needs_valuing
+from tailbook.analysis.holdings import (
+    describe,
+    holdings_of,
+    is_portfolio,
+    positions_of,
+    single_losses,
+)
+from tailbook.analysis.options import OF_FUNDS, Options
 from tailbook.analysis.sources import as_reading, file_names
 from tailbook.backtests.periods import period_of
 from tailbook.data import Reading
 from tailbook.data.layout.columns import day_text
 from tailbook.errors import InputError, listed
 from tailbook.notes import say, warn
-from tailbook.portfolio import MonteCarlo, Portfolio
+from tailbook.portfolio import Fund, MonteCarlo, Portfolio
+from tailbook.portfolio.valuation.fund import book_of
 from tailbook.rolling import Forecasts, roll, roll_portfolio
+from tailbook.rolling.funds import SCENARIO_MODELS
 from tailbook.rolling.models import (
     PORTFOLIO_MODELS,
     as_portfolio_model,
@@ -39,7 +48,7 @@ DEFAULT_MODELS = [
 Held = dict[tuple[str, str], Position]  # for each series and side
 _FIXED_BY_A_PORTFOLIO = (
     *("weights", "positions", "value", "returns", "calendar"),
-    *("column", "end", "confidence", "covariates"),
+    *("column", "end", "confidence", "covariates", *OF_FUNDS),
 )
 _WEIGHT_DAYS = 700
 _LONGEST_HOLIDAY = pd.Timedelta(days=10)
@@ -48,15 +57,21 @@ _LONGEST_HOLIDAY = pd.Timedelta(days=10)
 def forecast(data: Any, options: Options) -> tuple[Forecasts, Held]:
     """Return the forecasts, and the position that each series and side stands for."""
     together = is_portfolio(options)
-    if isinstance(data, Portfolio):
+    if isinstance(data, Portfolio | Fund):
         if fixed := [name for name in options.changed if name in _FIXED_BY_A_PORTFOLIO]:
             raise InputError(f"the portfolio is formed already, so {listed(fixed)} has no effect")
-        forecasts, held = _roll_portfolio(data, options)
+        forecasts, held = (
+            _roll_fund(data, options) if isinstance(data, Fund) else _roll_portfolio(data, options)
+        )
     else:
         reading, options = as_reading(data, options)
         names = file_names(reading, data)
-        if together:
-            forecasts, held = _roll_portfolio(_portfolio(reading, names, options), options)
+        in_full = needs_valuing(options.positions, options)
+        positions = positions_of(reading, names, options, in_full)
+        if needs_valuing(positions, options):
+            forecasts, held = _roll_fund(fund_of(reading, names, options, positions), options)
+        elif together:
+            forecasts, held = _roll_portfolio(_portfolio(reading, positions, options), options)
         else:
             forecasts, held = _roll_series(single_losses(reading, names, options), options)
     _say_period(forecasts, options.for_rolling["start"])
@@ -127,8 +142,8 @@ def _shared_window(days: int, options: Options) -> int | None:
     return options.fixed_window or (default_window(days) if is_short else None)
 
 
-def _portfolio(reading: Reading, names: list[str], options: Options) -> Portfolio:
-    holdings = holdings_of(reading, names, options)
+def _portfolio(reading: Reading, positions: Any, options: Options) -> Portfolio:
+    holdings = holdings_of(positions, options)
     if isinstance(holdings["weights"], str) and holdings["weights"] == "min-variance":
         # The weights of least variance depend on the window, which depends on the days available.
         equal: dict[str, Any] = {**holdings, "weights": None}
@@ -149,5 +164,22 @@ def _roll_portfolio(portfolio: Portfolio, options: Options) -> tuple[Forecasts, 
     _say_window(str(window or f"up to {longest}"), portfolio.assets.index, options)
     return roll_portfolio(portfolio, models, window, **options.for_rolling), {
         ("portfolio", side): of_portfolio(portfolio, side, window or longest)
+        for side in as_sides(options.side)
+    }
+
+
+def _roll_fund(fund: Fund, options: Options) -> tuple[Forecasts, Held]:
+    book = book_of(fund)
+    describe_fund(fund)
+    if options.models is None and not book.is_linear:
+        options = replace(options, models=SCENARIO_MODELS)
+        say(f"models: {listed(SCENARIO_MODELS)}, whose scenarios can value bonds and options")
+    if options.horizon > 1 and book.is_linear:
+        say("horizon: the amounts are held afresh each day, so the daily losses add up")
+    models, window = _portfolio_models(options), _shared_window(len(book.dates) - 1, options)
+    longest = max(model.window for model in models.values())
+    _say_window(str(window or f"up to {longest}"), book.dates, options)
+    return roll_portfolio(fund, models, window, **options.for_rolling), {
+        ("portfolio", side): of_book(book, side, window or longest)
         for side in as_sides(options.side)
     }

@@ -9,6 +9,7 @@ import pandas as pd
 
 from tailbook.analysis.options import OF_HOLDINGS, Options
 from tailbook.data import Reading, read_positions
+from tailbook.data.holdings.positions import read_holdings
 from tailbook.data.layout.columns import day_text
 from tailbook.errors import InputError
 from tailbook.notes import say, warn
@@ -16,6 +17,7 @@ from tailbook.papers.parameters import as_weights
 from tailbook.plain_text import aligned
 from tailbook.portfolio import Portfolio
 from tailbook.portfolio.calendars import seven_day_assets
+from tailbook.portfolio.valuation.holdings_table import is_table
 from tailbook.portfolio.weights import Amounts
 from tailbook.units import unit_of
 
@@ -61,15 +63,18 @@ def _warn_if_logs_mislead(losses: pd.DataFrame, tail: str) -> None:
             )
 
 
-def _positions(reading: Reading, names: list[str], options: Options) -> Amounts | pd.DataFrame:
+def positions_of(
+    reading: Reading, names: list[str], options: Options, in_full: bool = False
+) -> Amounts | pd.DataFrame | None:
+    """Return what is held. `in_full` keeps a file's currencies, even if it has only one."""
     given = options.positions
     if file_of(given):
-        given = _from_file(options)
+        given = _from_file(options, in_full)
     elif isinstance(given, str):
         given = as_weights(given, "positions")
     if isinstance(given, str):
         raise InputError(f"--positions {given} is neither a file nor amounts such as A=600000")
-    if not isinstance(given, Mapping | pd.Series | pd.DataFrame):
+    if is_table(given) or not isinstance(given, Mapping | pd.Series | pd.DataFrame):
         return given
     # A file with one bare Close is known by the file's name.
     alias = dict(zip(names, reading.values, strict=True))
@@ -80,12 +85,12 @@ def _positions(reading: Reading, names: list[str], options: Options) -> Amounts 
     return pd.Series(given).rename(alias)
 
 
-def _from_file(options: Options) -> pd.Series | pd.DataFrame:
+def _from_file(options: Options, in_full: bool) -> pd.Series | pd.DataFrame:
     how = {name: options.reading.get(option) for option, name in OF_HOLDINGS.items()}
     for name in ("date_order", "decimal"):  # files from one computer share these
         how[name] = how[name] or options.reading.get(name)
     try:
-        held = read_positions(options.positions, **how)
+        held = (read_holdings if in_full else read_positions)(options.positions, **how)
     except InputError as error:
         # The reader names the options of a file of prices.
         text = re.sub(r"--(sheet|range|date-column|encoding)\b", r"--positions-\1", str(error))
@@ -103,12 +108,12 @@ def file_of(positions: object) -> str | None:
     return str(positions) if isinstance(positions, str | Path) else None
 
 
-def holdings_of(reading: Reading, names: list[str], options: Options) -> dict:
+def holdings_of(positions: Amounts | pd.DataFrame | None, options: Options) -> dict:
     """Return the arguments of `Portfolio.from_prices`."""
-    has_positions, weights = options.positions is not None, options.weights
+    weights = options.weights
     return {
         "weights": as_weights(weights) if isinstance(weights, str) else weights,
-        "positions": _positions(reading, names, options) if has_positions else None,
+        "positions": positions,
         "value": options.value,
         "calendar": options.calendar or "trading",
         "returns": options.returns,

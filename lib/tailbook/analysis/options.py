@@ -19,6 +19,7 @@ OF_HOLDINGS = {
     **{f"positions_{name}": name for name in ("sheet", "range", "decimal", "encoding")},
     **{f"positions_{name}": name for name in ("date_order", "date_column")},
 }
+OF_FUNDS = ("currency", "fx", "curve", "rate", "revaluation")
 _OTHER_NAMES = {"model": "models", "levels": "level", "columns": "column", "tail": "side"}
 
 
@@ -44,6 +45,11 @@ class Options:
     value: float | None = None
     returns: Any = None
     calendar: str | None = None
+    currency: str | None = None
+    fx: Any = None
+    curve: Any = None
+    rate: float = 0.0
+    revaluation: Any = "full"
     tests: str | None = None
     draws: int = 999
     seed: int = 0

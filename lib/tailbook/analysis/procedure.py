@@ -36,7 +36,7 @@ def backtest(data: Any, models: Models | None = None, **options: Any) -> Backtes
 
     Parameters
     ----------
-    data : path, list of paths, Series, DataFrame, Reading, Market, Portfolio or Forecasts
+    data : path, list of paths, Series, DataFrame, Reading, Market, Portfolio, Fund or Forecasts
         Anything that `tailbook.read` takes or returns; what `tailbook.load` returns; or the
         losses of either, also in a mapping. `Forecasts`, or a table for `Forecasts.from_frame`,
         are only tested. Losses in money are taken as they stand, and add up over a horizon;
@@ -49,6 +49,8 @@ def backtest(data: Any, models: Models | None = None, **options: Any) -> Backtes
         ``positions`` (to hold the series as a portfolio), ``side``, ``window``, ``start``,
         ``end``, ``horizon``, ``refit``, ``column``, ``draws`` and ``seed``. ``tests="basic"``
         runs only the coverage tests. ``covariates`` and ``progress`` are as in `roll`.
+        ``currency``, ``fx``, ``curve``, ``rate`` and ``revaluation`` are as in `Fund.from_prices`,
+        whose table of holdings may be given as the ``positions``.
 
     Returns
     -------

@@ -38,7 +38,8 @@ def backtest(arguments: Namespace) -> int:
     if arguments.contributions and (arguments.refit > 1 or arguments.window == "expanding"):
         raise InputError("--contributions needs daily refits on a fixed window")
     files = [arguments.file, *arguments.more_files]
-    with pending(_targets(arguments), *files, file_of(arguments.positions)) as drafts:
+    inputs = *files, file_of(arguments.positions), arguments.fx, arguments.curve
+    with pending(_targets(arguments), *inputs) as drafts:
         result = analysis.backtest(files, **options | _testing(arguments))
         _write(result, findings_of(result), drafts)
     _show(findings_of(result), arguments)

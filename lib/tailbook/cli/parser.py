@@ -24,6 +24,11 @@ READ_OPTIONS = {
 }
 POSITIONS_OPTIONS = ("sheet", "range", "decimal", "date_order", "date_column", "encoding")
 
+_POSITIONS = (
+    "holdings: amounts such as A=600000,B=-400000, or a file with the columns asset and amount or "
+    "quantity, and any dates, currencies, bonds and options"
+)
+
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
@@ -275,12 +280,7 @@ def _holding(command: argparse.ArgumentParser) -> None:
         metavar="W",
         help="form a portfolio: equal, min-variance, 0.6,0.4 or A=0.6,B=0.4",
     )
-    group.add_argument(
-        "--positions",
-        metavar="P",
-        help="a portfolio in money: A=600000,B=-400000, or a CSV file of asset,amount or of "
-        "holdings by date",
-    )
+    group.add_argument("--positions", metavar="P", help=_POSITIONS)
     group.add_argument(
         "--value", type=float, metavar="AMOUNT", help="size of the position or fund, to get money"
     )
@@ -290,12 +290,65 @@ def _holding(command: argparse.ArgumentParser) -> None:
         help="the loss that is modelled; default: log, but simple with --weights, --positions or "
         "--value",
     )
+    _valuing(command)
+
+
+def _valuing(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("how the holdings are valued")
     group.add_argument(
         "--calendar",
         choices=["trading", "union", "common"],
         help="a portfolio's dates: those on which any five-day asset trades (default), any asset, "
         "or all",
     )
+    group.add_argument("--currency", metavar="CODE", help="the currency to report in, such as EUR")
+    group.add_argument(
+        "--fx",
+        metavar="FILE",
+        help="a column for each other currency, in its units for one unit of --currency; "
+        "default: the bundled ECB rates",
+    )
+    group.add_argument(
+        "--curve", metavar="FILE", help="par yields by tenor; default: the bundled Treasury curve"
+    )
+    group.add_argument(
+        "--rate", type=float, metavar="R", help="the interest rate for options, such as 0.03 (0)"
+    )
+    group.add_argument(
+        "--revaluation",
+        choices=["full", "delta-gamma", "delta"],
+        help="how scenarios value options (full)",
+    )
+
+
+def _add_stress(commands: Any) -> None:
+    stress = _command(
+        commands, "stress", "stress.stress", "revalue today's holdings under past or stated moves"
+    )
+    _files(stress)
+    stress.add_argument("--positions", required=True, metavar="P", help=_POSITIONS)
+    stress.add_argument(
+        "--replay",
+        action="append",
+        default=[],
+        metavar="FROM:TO",
+        help="the moves between two closes, such as 2008-09-12:2008-10-10; may repeat",
+    )
+    stress.add_argument(
+        "--shock",
+        action="append",
+        default=[],
+        metavar="S",
+        help="one scenario, such as A=-20%%,USD=-10%%,yields=+100bp,volatility=+50%%; may repeat. "
+        "With no scenario, the worst past periods are replayed",
+    )
+    stress.add_argument("--end", metavar="DATE", help="the day of the holdings; default: the last")
+    stress.add_argument(
+        "--out", type=Path, metavar="OUT", help="write each asset's loss to a CSV file"
+    )
+    _valuing(stress)
+    _reading(stress)
+    _reading_positions(stress)
 
 
 def _add_backtest(commands: Any) -> None:
@@ -385,6 +438,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_check(commands)
     _add_backtest(commands)
     _add_evaluate(commands)
+    _add_stress(commands)
     _add_models(commands)
     _add_data(commands)
     return parser

@@ -18,7 +18,6 @@ from tailbook.display import style
 from tailbook.notes import texts_of
 from tailbook.report import figures, tables
 from tailbook.report.findings import Findings
-from tailbook.units import as_text
 
 _MOST_DRAWN = 12
 _DOTS_PER_INCH = 130
@@ -49,7 +48,7 @@ def _section(findings: Findings, answer: Answer, drawn: bool) -> dict[str, objec
     section: dict[str, object] = {
         "answer": answer,
         "level": percent(answer.case.level),
-        "figures": {name: as_text(value, answer.unit) for name, value in answer.figures.items()},
+        "figures": {name: answer.text(value) for name, value in answer.figures.items()},
         "lead": wording.lead(answer),
         "cautions": cautions(answer),
         "reasons": wording.reasons(answer),
@@ -57,6 +56,7 @@ def _section(findings: Findings, answer: Answer, drawn: bool) -> dict[str, objec
         "period": f"{day_text(days['date'].min())} to {day_text(days['date'].max())}",
         "models": tables.of_models(same_side),
         "year": counted(len(tables.last_year(days)), answer.period),
+        "periods": tables.of_worst_periods(answer),
         "violations": tables.of_recent_violations(answer),
     }
     if drawn and answer.best["forecasts"]:

@@ -5,9 +5,10 @@ import pandas as pd
 from tailbook.advice.answer import Answer, percent
 from tailbook.advice.verdicts import SIZE
 from tailbook.backtests.basel import YEAR
+from tailbook.backtests.periods import counted
 from tailbook.data.layout.columns import day_text
 from tailbook.rolling.keys import CASE
-from tailbook.units import MEANINGS, as_text
+from tailbook.units import MEANINGS
 
 _WORST_DAYS = 10
 
@@ -31,8 +32,8 @@ def _cells(row: pd.Series, answer: Answer) -> dict[str, str]:
         "p count": p_text(row["p_count"]),
         "p both": p_text(row["p_both"]),
         "Basel": f"{row['basel_violations']:.0f} {row['basel_zone']}" if has_zone else "-",
-        f"{newest} VaR": as_text(row["var"], answer.unit),
-        f"{newest} ES": as_text(row["es"], answer.unit),
+        f"{newest} VaR": answer.text(row["var"]),
+        f"{newest} ES": answer.text(row["es"]),
         "usable": "no" if row["objection"] else "yes",
         "missing": f"{row['missing']:,}" if row["missing"] else "-",
     }
@@ -92,11 +93,11 @@ def of_contributions(parts: pd.DataFrame, answer: Answer) -> tuple[str, pd.DataF
         if len(rows) > 1:
             table = pd.DataFrame({"asset": rows["asset"]})
             for column, label in [("var", "part of VaR"), ("es", "part of ES")]:
-                table[label] = [as_text(amount, answer.unit) for amount in rows[column]]
+                table[label] = [answer.text(amount) for amount in rows[column]]
             for column, label in [("var", "share of VaR"), ("es", "share of ES")]:
                 shares = rows[column] / rows[column].sum()
                 table[label] = ["-" if pd.isna(share) else f"{share:.0%}" for share in shares]
-            whose = f"{model}, whose VaR is {as_text(rows['var'].sum(), answer.unit)}"
+            whose = f"{model}, whose VaR is {answer.text(rows['var'].sum())}"
             if model != answer.best["model"]:
                 whose += f" ({answer.best['model']} gives no split)"
             return whose, table
@@ -111,6 +112,20 @@ def of_worst_days(answer: Answer) -> pd.DataFrame:
         place = left["loss"].idxmax()
         rows.append(_day(left.loc[place], answer))
         left = left[abs(left.index - place) >= answer.overlap]
+    return pd.DataFrame(rows)
+
+
+def of_worst_periods(answer: Answer) -> pd.DataFrame:
+    """Return what today's holdings would have lost in the worst past periods."""
+    position, rows = answer.position, []
+    for length, first, last, loss in position.worst_periods.to_numpy():
+        row = {
+            "length": counted(length, answer.period),
+            "from": day_text(first),
+            "to": day_text(last),
+        }
+        share = {"share of the value": f"{loss / position.value:.1%}"} if position.value > 0 else {}
+        rows.append(row | {"loss": answer.text(loss)} | share)
     return pd.DataFrame(rows)
 
 
@@ -135,8 +150,8 @@ def _day(day: pd.Series, answer: Answer) -> dict[str, str]:
     violation = "yes" if day["loss"] > day["var"] else "no"
     return {
         "date" if answer.case.horizon == 1 else "first date": day_text(day["date"]),
-        "loss": as_text(day["loss"], answer.unit),
-        "VaR": as_text(day["var"], answer.unit),
+        "loss": answer.text(day["loss"]),
+        "VaR": answer.text(day["var"]),
         "loss / VaR": f"{day['loss'] / day['var']:.2f}" if day["var"] > 0 else "-",
         "violation": "no forecast" if pd.isna(day["var"]) else violation,
     }
