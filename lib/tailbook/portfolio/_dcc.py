@@ -2,6 +2,7 @@
 
 Q[t] = Qbar + a S[t], with S[t] = z z' - Qbar + b S[t-1], is Engle's recursion rearranged. Days are
 factorised a batch at a time, with time as the inner loop, so that it runs on vector instructions.
+The composite likelihood is the mean of the likelihoods of neighbouring pairs of assets.
 """
 
 import math
@@ -20,10 +21,14 @@ _PERSISTENCE = 0.9999
 _COLD_STARTS = np.array([[0.02, 0.97], [0.003, 0.995], [0.02, 0.6], [0.02, 0.0]])
 _COLD_EVERY = 8
 _STEP = 1e-5
+_MOST_ALIKE = 1 - 1e-6  # the squared correlation beyond which a pair counts as one asset
 
 
 class Window(NamedTuple):
-    """Residuals of shape (assets, days), their second moments, and room to work."""
+    """Residuals of shape (assets, days), their second moments, and room to work.
+
+    With `composite`, the room is for two assets, and `next_q` is only scratch.
+    """
 
     z: Array
     target: Array
@@ -31,6 +36,7 @@ class Window(NamedTuple):
     packed: Array
     rows: Array
     carried: Array
+    composite: bool
 
 
 @in_one_kernel
@@ -40,7 +46,7 @@ def new_window(z: Array, target: Array) -> Window:
     pairs = assets * (assets + 1) // 2 + 3  # spare rows: they are run four at a time
     batch = min(max(_BATCH_VALUES // pairs, 64), days)
     rows = np.empty((2 * assets + 2, batch))
-    return Window(z, target, target.copy(), np.zeros((pairs, batch)), rows, np.zeros(pairs))
+    return Window(z, target, target.copy(), np.zeros((pairs, batch)), rows, np.zeros(pairs), False)
 
 
 @in_kernel
@@ -107,8 +113,22 @@ def log_likelihood(window: Window, a: float, b: float) -> float:
 
 
 @in_one_kernel
+def _composite_likelihood(window: Window, a: float, b: float) -> float:
+    """Average over the pairs (i, i + 1), leaving out those whose own matrix is singular."""
+    z, targets, scratch, packed, rows, carried, _ = window
+    total, count = 0.0, 0
+    for i in range(len(z) - 1):
+        target = targets[i : i + 2, i : i + 2].copy()
+        if target[0, 1] ** 2 < _MOST_ALIKE * target[0, 0] * target[1, 1]:
+            pair = Window(z[i : i + 2], target, scratch, packed, rows, carried, False)
+            total, count = total + log_likelihood(pair, a, b), count + 1
+    return total / count if count else -np.inf
+
+
+@in_one_kernel
 def _likelihood_at(window: Window, a: float, share: float) -> float:
-    return log_likelihood(window, a, (_PERSISTENCE - a) * share)
+    b = (_PERSISTENCE - a) * share
+    return _composite_likelihood(window, a, b) if window.composite else log_likelihood(window, a, b)
 
 
 @in_one_kernel
@@ -152,15 +172,11 @@ def _maximise(window: Window, u: Array, hessian: Array) -> tuple[Array, float, i
 
 
 @compiled
-def fit_windows(z: Array, targets: Array, warm_start: Array) -> tuple[Array, Array]:
-    """Fit each window, warm from `warm_start` and now and then from cold.
-
-    Returns (a, b, log-likelihood, status) and the next day's Q for each window.
-    """
+def _fit(z: Array, targets: Array, warm_start: Array, composite: bool) -> tuple[Array, Array]:
     fitted, forecasts = np.empty((len(z), 4)), np.empty(targets.shape)
-    room = new_window(z[0], targets[0])
+    _, _, _, packed, rows, carried, _ = new_window(z[0][:2] if composite else z[0], targets[0])
     for row in range(len(z)):
-        window = Window(z[row], targets[row], forecasts[row], room.packed, room.rows, room.carried)
+        window = Window(z[row], targets[row], forecasts[row], packed, rows, carried, composite)
         day, colds = int(warm_start[1, 0]), len(_COLD_STARTS)
         best = _maximise(window, warm_start[0].copy(), warm_start[2:])
         for i in range(colds):
@@ -174,6 +190,22 @@ def fit_windows(z: Array, targets: Array, warm_start: Array) -> tuple[Array, Arr
         warm_start[0, 0], warm_start[0, 1], warm_start[1, 0] = a, share, day + 1
         fitted[row, 0], fitted[row, 1] = a, (_PERSISTENCE - a) * share if a else 0.0
         fitted[row, 2], fitted[row, 3] = best[1], best[2]
+    return fitted, forecasts
+
+
+def fit_windows(
+    z: Array, targets: Array, warm_start: Array, composite: bool = False
+) -> tuple[Array, Array]:
+    """Fit each window, warm from `warm_start` and now and then from cold.
+
+    Returns (a, b, log-likelihood, status) and the next day's Q for each window.
+    """
+    fitted, forecasts = _fit(z, targets, warm_start, composite)
+    if composite:  # no pair has seen the whole of Q, so the recursion is summed in one product
+        ages = np.arange(z.shape[2])[::-1]
+        for row, (a, b) in enumerate(fitted[:, :2]):
+            weights = a * b**ages
+            forecasts[row] = (1 - weights.sum()) * targets[row] + (z[row] * weights) @ z[row].T
     return fitted, forecasts
 
 

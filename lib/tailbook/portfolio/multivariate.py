@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from tailbook.distributions.base import Flags, status_flags
 from tailbook.errors import InputError, listed
 from tailbook.filters import Filter, Garch
 from tailbook.flags import Flag
+from tailbook.notes import say
 from tailbook.portfolio import _dcc
 from tailbook.portfolio.base import (
     AssetWindows,
@@ -107,6 +109,11 @@ class Dcc(ConstantCorrelation):
 
     and $R_t$ is $Q_t$ scaled to a unit diagonal. `ConstantCorrelation` is the case $a = b = 0$.
 
+    The full likelihood factorises an $N \times N$ matrix for each day. With many assets, $a$ and
+    $b$ maximise the composite likelihood $\frac{1}{N-1}\sum_i \ell_{i,i+1}(a, b)$ instead, where
+    $\ell_{i,i+1}$ is the log-likelihood of two neighbours in the order of the assets' names. The
+    estimates then have a column ``composite_loglik`` in place of ``loglik``.
+
     Parameters
     ----------
     window : int
@@ -115,10 +122,13 @@ class Dcc(ConstantCorrelation):
         Add the forecast mean $w'\mu_t$.
     filter : Filter
         For each asset; by default AR(2)-GARCH(1,1).
+    composite_above : int
+        The most assets for which the full likelihood is used.
 
     References
     ----------
-    Engle (2002), *Journal of Business and Economic Statistics* 20, 339-350.
+    - Engle (2002), *Journal of Business and Economic Statistics* 20, 339-350.
+    - Pakel, Shephard, Sheppard and Engle (2021), the same journal, 39, 652-668.
 
     Examples
     --------
@@ -133,19 +143,34 @@ class Dcc(ConstantCorrelation):
     0  0.037  0.042
     """
 
+    composite_above: int = 25
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.composite_above, Integral) or self.composite_above < 1:
+            raise InputError(
+                f"composite_above is a number of assets, at least 1, not {self.composite_above!r}"
+            )
+
     @property
     def name(self) -> str:
         return "dcc"
 
     def check_assets(self, assets: pd.DataFrame) -> None:
         reason = "dcc inverts the correlation matrix, which is singular"
-        if assets.shape[1] >= self.window:
+        is_composite = assets.shape[1] > self.composite_above
+        if assets.shape[1] >= self.window and not is_composite:
             raise InputError(
                 f"{reason} with {assets.shape[1]} assets ({listed(assets.columns)}) on a window "
                 f"of {self.window} days"
             )
         if constant := list(assets.columns[assets.nunique() == 1]):
             raise InputError(f"{reason}: the losses of {listed(constant)} are constant")
+        if is_composite:  # it inverts only the matrices of pairs
+            say(
+                f"dcc: fitted by the composite likelihood of neighbouring pairs, since "
+                f"{assets.shape[1]} assets are more than {self.composite_above}"
+            )
+            return
         sizes, directions = np.linalg.eigh(assets.corr())
         involved = (np.abs(directions[:, sizes < _SINGULAR]) > 1e-6).any(axis=1)
         if involved.any():
@@ -156,11 +181,13 @@ class Dcc(ConstantCorrelation):
         if z.shape[1] == 1:
             return target, 0, {}
         warm_start = block.states.setdefault(self, _dcc.new_warm_start())
+        is_composite = bool(z.shape[1] > self.composite_above)
         fitted, q = _dcc.fit_windows(
-            np.ascontiguousarray(z), np.ascontiguousarray(target), warm_start
+            np.ascontiguousarray(z), np.ascontiguousarray(target), warm_start, is_composite
         )
         a, b, loglik, status = fitted.T
-        return q, status_flags(status, Flag.FILTER_ON_BOUND), {"a": a, "b": b, "loglik": loglik}
+        estimates = {"a": a, "b": b, "composite_loglik" if is_composite else "loglik": loglik}
+        return q, status_flags(status, Flag.FILTER_ON_BOUND), estimates
 
 
 @dataclass(frozen=True)
