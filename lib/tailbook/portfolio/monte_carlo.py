@@ -7,7 +7,7 @@ import numpy as np
 
 from tailbook._kernels.compile import compiled
 from tailbook._kernels.types import Array
-from tailbook.distributions.base import Distribution, Values, status_flags
+from tailbook.distributions.base import Distribution, Flags, Values, status_flags
 from tailbook.errors import InputError
 from tailbook.filters import Ewma
 from tailbook.flags import Flag
@@ -17,8 +17,13 @@ from tailbook.tails.density_forecast import DensityForecast
 from tailbook.tails.empirical import share_below
 
 
+def random_for(seed: int, day: int) -> np.random.Generator:
+    """Return the generator of one day's scenarios."""
+    return np.random.Generator(np.random.SFC64([seed, int(day)]))
+
+
 @compiled
-def _draw_normals(random: np.random.Generator, out: Array) -> None:
+def draw_normals(random: np.random.Generator, out: Array) -> None:
     """Draw what NumPy would, in two thirds of its time."""
     for i in range(len(out)):
         out[i] = random.standard_normal()
@@ -130,20 +135,51 @@ class MonteCarlo(PortfolioModel):
             block.made_early.update(self._simulate(block, both))
         return block.made_early.pop(self)
 
+    def scenarios(self, block: AssetWindows) -> tuple[Array, Flags]:
+        """Simulate each asset's loss on the day after each window, from the draws of `forecast`.
+
+        Returns
+        -------
+        losses : array, shape (windows, draws, assets)
+            NaN for a window in which an asset did not move.
+        flags : array of int, shape (windows,)
+        """
+        losses = block.last(self.window)
+        count, assets, _ = losses.shape
+        drift, volatility, factor, usable = self._moments(block)
+        loadings = np.where(usable[:, None, None], volatility[:, :, None] * factor, np.nan)
+        mixtures, flags = self._mixtures(losses) if self.mixture else (None, np.zeros(count, int))
+        shocks = np.empty((assets, (self.draws + 1) // 2))
+        simulated = np.empty((count, self.draws, assets))
+        for row, day in enumerate(block.days):
+            random = random_for(self.seed, day)
+            draw_normals(random, shocks.ravel())
+            if mixtures is not None:
+                _mix(shocks, random.random(shocks.shape), mixtures[row])
+            moves = (loadings[row] @ shocks).T
+            simulated[row] = drift[row] + np.vstack([moves, -moves])[: self.draws]
+        return simulated, flags
+
+    def _moments(self, block: AssetWindows) -> tuple[Array, Array, Array, Array]:
+        """Return each window's drifts, volatilities and Cholesky factor, and whether it has one."""
+        losses = block.last(self.window)
+        _, assets, days = losses.shape
+        volatility = stacked(block.filtered(Ewma(self.decay), "assets", losses), "volatility")
+        recency = self.decay ** np.arange(days)[::-1]
+        drift = losses @ recency / recency.sum() * self.mean
+        correlation = correlations(losses)
+        usable = np.asarray(np.isfinite(correlation).all(axis=(1, 2)))
+        correlation[~usable] = np.eye(assets)
+        # The ridge admits a singular window, and is far below the sampling error.
+        return drift, volatility, np.linalg.cholesky(correlation + 1e-10 * np.eye(assets)), usable
+
     def _simulate(
         self, block: AssetWindows, models: list["MonteCarlo"]
     ) -> dict[Hashable, list[DensityForecast]]:
         """Forecast with and without mixtures at once, since the normal draws take most time."""
         losses = block.last(self.window)
-        count, assets, days = losses.shape
-        volatility = stacked(block.filtered(Ewma(self.decay), "assets", losses), "volatility")
-        recency = self.decay ** np.arange(days)[::-1]
-        drift = losses @ recency / recency.sum() * self.mean
-        correlation = correlations(losses)
-        usable = np.isfinite(correlation).all(axis=(1, 2))
-        correlation[~usable] = np.eye(assets)
-        # The ridge admits a singular window, and is far below the sampling error.
-        factor = np.linalg.cholesky(correlation + 1e-10 * np.eye(assets))
+        count, assets, _ = losses.shape
+        drift, volatility, factor, usable = self._moments(block)
         loadings = (block.weights * volatility[:, None, :]) @ factor
         spread = np.linalg.norm(loadings, axis=2) * np.where(usable, 1, np.nan)[:, None]
         loadings = np.nan_to_num(loadings / np.where(spread > 0, spread, np.nan)[:, :, None])
@@ -153,8 +189,8 @@ class MonteCarlo(PortfolioModel):
         sizes = {model: np.empty((len(block.weights), count, pairs)) for model in models}
         shocks = np.empty((assets, pairs))
         for row, day in enumerate(block.days):
-            random = np.random.Generator(np.random.SFC64([self.seed, int(day)]))
-            _draw_normals(random, shocks.ravel())
+            random = random_for(self.seed, day)
+            draw_normals(random, shocks.ravel())
             for model in sorted(models, key=lambda model: model.mixture):  # it alters the shocks
                 if model.mixture:
                     _mix(shocks, random.random(shocks.shape), mixtures[row])
