@@ -1,6 +1,7 @@
-"""Distributions of a loss: fit, quantile, shortfall and distribution function."""
+"""Distributions of a loss: fit, quantile, shortfall and distribution function; and copulas."""
 
 from tailbook.distributions.base import Distribution, Interval
+from tailbook.distributions.copulas import GaussianCopula, StudentTCopula
 from tailbook.distributions.gev import Gev
 from tailbook.distributions.gpd import Gpd
 from tailbook.distributions.innovations import Ged, Normal, SkewedT, StudentT
@@ -10,6 +11,7 @@ Law = Distribution  # its first name
 
 __all__ = [
     "Distribution",
+    "GaussianCopula",
     "Ged",
     "Gev",
     "Gpd",
@@ -19,4 +21,5 @@ __all__ = [
     "SkewedT",
     "Stable",
     "StudentT",
+    "StudentTCopula",
 ]
