@@ -23,7 +23,7 @@ from tailbook.data import Reading
 from tailbook.data.layout.columns import day_text
 from tailbook.errors import InputError, listed
 from tailbook.notes import say, warn
-from tailbook.portfolio import Fund, MonteCarlo, Portfolio
+from tailbook.portfolio import Copula, Fund, MonteCarlo, Portfolio
 from tailbook.portfolio.valuation.fund import book_of
 from tailbook.rolling import Forecasts, roll, roll_portfolio
 from tailbook.rolling.funds import SCENARIO_MODELS
@@ -130,7 +130,7 @@ def _portfolio_models(options: Options) -> dict[str, Any]:
     given = list(PORTFOLIO_MODELS) if options.models is None else options.models
     models = named_models(given, partial(as_portfolio_model, window=None))
     return {
-        name: replace(model, seed=options.seed) if isinstance(model, MonteCarlo) else model
+        name: replace(model, seed=options.seed) if isinstance(model, MonteCarlo | Copula) else model
         for name, model in models.items()
     }
 

@@ -21,7 +21,7 @@ from tailbook.notes import notes_kept, say
 from tailbook.plain_text import aligned
 from tailbook.report import text
 from tailbook.report.findings import Findings
-from tailbook.rolling.models import DIRECT_MODELS, FILTERS, PORTFOLIO_MODELS, TAILS
+from tailbook.rolling.models import COPULA_MODELS, DIRECT_MODELS, FILTERS, PORTFOLIO_MODELS, TAILS
 
 _OUTPUTS = ("answer", "summary", "plot", "report", "forecasts", "contributions")
 _MORE = "For more: --tests all, --answer OUT.csv, --summary OUT.csv or --report OUT.html."
@@ -109,6 +109,7 @@ def models(arguments: Namespace) -> None:
     filters = pd.DataFrame(FILTERS.items(), columns=["FILTER", ""])
     direct = [(name, text) for name, (_, text) in DIRECT_MODELS.items()]
     several = [(name, model.window, text) for name, (model, text) in PORTFOLIO_MODELS.items()]
+    copulas = [(name, model.window, text) for name, (model, text) in COPULA_MODELS.items()]
     print(
         "A model is TAIL or FILTER+TAIL, such as pot, ewma+normal or ar(1)-gjr-t+pot(0.95).",
         aligned(tails),
@@ -120,8 +121,12 @@ def models(arguments: Namespace) -> None:
         "These need neither filter nor tail, and are fitted for each level. Brackets set the\n"
         "number of searches for the optimum, as in fz-2f(20).",
         aligned(pd.DataFrame(several, columns=["FOR A PORTFOLIO", "window", ""])),
+        aligned(pd.DataFrame(copulas, columns=["COPULA", "window", ""])),
+        "These portfolio models run only when named. Each asset follows gjr-t+pot, or the model\n"
+        "in brackets, as in t-copula(ewma+empirical).",
         f"Unless --model is given, these are run: {', '.join(DEFAULT_MODELS)};\n"
-        f"with --weights or --positions, all twelve. The answer comes from {DEFAULT_FOR_A_SERIES}, "
-        f"or for a portfolio {DEFAULT_FOR_A_PORTFOLIO},\nunless the evidence is against it.",
+        f"with --weights or --positions, all twelve for a portfolio. The answer comes from "
+        f"{DEFAULT_FOR_A_SERIES},\nor for a portfolio {DEFAULT_FOR_A_PORTFOLIO}, "
+        "unless the evidence is against it.",
         sep="\n\n",
     )

@@ -1,6 +1,7 @@
-"""Valuation of holdings, covariance forecasts, Monte Carlo and aggregation across assets."""
+"""Valuation of holdings, covariance forecasts, copulas, Monte Carlo and aggregation."""
 
 from tailbook.portfolio.aggregate import Aggregated, SampleCovariance
+from tailbook.portfolio.copula import Copula
 from tailbook.portfolio.holdings import Portfolio
 from tailbook.portfolio.longin import Longin
 from tailbook.portfolio.monte_carlo import MonteCarlo
@@ -12,6 +13,7 @@ from tailbook.portfolio.valuation.options import black_scholes
 __all__ = [
     "Aggregated",
     "ConstantCorrelation",
+    "Copula",
     "Dcc",
     "Fund",
     "Longin",

@@ -74,6 +74,15 @@ PORTFOLIO_MODELS: dict[str, tuple[PortfolioModel, str]] = {
         (portfolio.Longin(), "conditional POT for each asset, joined by Longin's formula"),
     ]
 }
+# They run only when named.
+COPULA_MODELS: dict[str, tuple[portfolio.Copula, str]] = {
+    model.name: (model, text)
+    for model, text in [
+        (portfolio.Copula("gaussian"), "a filter and tail for each asset, and a Gaussian copula"),
+        (portfolio.Copula("t"), "the same with a t copula, which has tail dependence"),
+    ]
+}
+_COPULA = re.compile(r"([^()]*copula)(?:\((.*)\))?")
 _CALL = re.compile(r"([^()]*)(?:\(([^()]*)\))?")
 _FILTER = re.compile(
     r"(?:(?P<const>const)-|ar\((?P<ar>\d+)\)-|ma\((?P<ma>\d+)\)-|arma\((?P<p>\d+),(?P<q>\d+)\)-)?"
@@ -115,8 +124,14 @@ class Model:
     @classmethod
     def parse(cls, spelling: str) -> "Model":
         """Build a model from a name that ``tailbook models`` explains."""
-        filter_name, _, tail_name = "".join(spelling.lower().split()).rpartition("+")
+        compact = "".join(spelling.lower().split())
+        filter_name, _, tail_name = compact.rpartition("+")
         try:
+            if "copula" in compact:
+                raise InputError(
+                    "a copula is a portfolio model, which needs weights, and is written like "
+                    "t-copula or gaussian-copula(garch+pot)"
+                )
             return cls(_parse_filter(filter_name or "none"), _parse_tail(tail_name))
         except InputError as error:
             reason = str(error)
@@ -236,10 +251,26 @@ def as_model_or_function(model: Any) -> Model | DirectModel | FunctionModel:
     return PlainFunction(model) if is_function else as_model(model)
 
 
+def _parse_copula(spelling: str) -> portfolio.Copula | None:
+    call = _COPULA.fullmatch("".join(spelling.lower().split()))
+    if not call or "+" in call[1]:
+        return None
+    check_choice("copula", call[1], COPULA_MODELS)
+    model = COPULA_MODELS[call[1]][0]
+    if not call[2]:
+        return model
+    if call[2] in PORTFOLIO_MODELS:
+        raise InputError(f"{call[1]} takes a model of one series, like garch+pot, not {call[2]}")
+    margin = Model.parse(call[2])
+    return replace(model, filter=margin.filter, tail=margin.tail)
+
+
 def as_portfolio_model(model: Any, window: int | None) -> PortfolioModel | DirectOnTheSum:
     """Accept a portfolio model or its name, or any model of one series, applied to the sum."""
     if isinstance(model, str) and model.lower() in PORTFOLIO_MODELS:
         model = PORTFOLIO_MODELS[model.lower()][0]
+    elif isinstance(model, str):
+        model = _parse_copula(model) or model
     if not isinstance(model, PortfolioModel | DirectOnTheSum):
         single = as_model_or_function(model)
         if isinstance(single, DirectModel):
