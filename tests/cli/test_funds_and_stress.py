@@ -30,8 +30,8 @@ def test_a_backtest_reports_in_the_base_currency(command, files, tmp_path):
     assert status == 0 and "VaR is €" in out and "of the portfolio's value" in " ".join(out.split())
     assert "columns ignored: desk" in notes and "coupon of 2.500%" in notes and "25.0%" in notes
     answer, parts = (pd.read_csv(path) for path in outputs.values())
-    lines = parts.query("model == 'fhs' and level == 0.99").set_index("asset")["var"]
-    assert lines.sum() == pytest.approx(answer["var"].item()) and "currency USD" in lines
+    lines = parts.query("model == 'fhs' and level == 0.99").set_index("asset")["es"]
+    assert lines.sum() == pytest.approx(answer["es"].item()) and "currency USD" in lines
     assert answer["currency"].item() == "EUR" and lines["hedge"] < 0
     assert "The worst past periods" in (tmp_path / "r.html").read_text(encoding="utf-8")
 

@@ -146,7 +146,8 @@ def test_a_bond_on_a_flat_curve():
 
 
 def test_a_coupon_or_the_maturity_is_no_loss():
-    held = fund(BOND | {"maturity": DAYS[300]}, {"asset": "a", "amount": 0}, curve=CURVE * 0 + 0.04)
+    with pytest.warns(SeriesWarning, match="'bond' ended on"):
+        held = fund(BOND | {"maturity": DAYS[300]}, curve=CURVE * 0 + 0.04)
     assert held.losses.max() <= 1e-9 and held.losses.min() > -5 and (held.losses[300:] == 0).all()
 
 
@@ -160,7 +161,7 @@ def test_an_option_that_expires_within_the_horizon_is_paid_on_that_day():
     assert abs(days.at[DAYS[325], "var"]) < 1e-6
 
 
-@pytest.mark.parametrize("model", ["hs", "fhs", MonteCarlo(draws=2000)], ids=str)
+@pytest.mark.parametrize("model", ["hs", "fhs", "monte-carlo", "t-copula"])
 @pytest.mark.filterwarnings("ignore:.*square-root")
 def test_a_bought_option_cannot_lose_more_than_its_price(model):
     held = fund(PUT | {"expiry": 0.02})
@@ -234,7 +235,11 @@ def test_holdings_by_date_are_those_of_the_close_before():
         ([PUT | {"amount": 1}], {}, "not both"),
         ([PUT, PUT], {}, "twice"),
         ([PUT], {"rate": 3}, "0.03 for 3%"),
-        (SHARES[:1], {"prices": PRICES.assign(a=PRICES["a"].drop(DAYS[50:80]))}, None),
+        (
+            SHARES[:1],
+            {"prices": PRICES.assign(a=PRICES["a"].drop(DAYS[50:80]))},
+            f"'a' has no price on {DAYS[50]:%Y-%m-%d}",
+        ),
         (
             SHARES[::2],
             {"currency": "EUR", "prices": PRICES.assign(a=PRICES["a"][:300])},

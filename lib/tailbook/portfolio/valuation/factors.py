@@ -143,7 +143,7 @@ def _calendar(
         days = series.dropna().index.union(losses.index[-1:]).to_series()
         gaps = days.diff().shift(-1)
         for day in gaps.index[gaps > max(_PRICE_HOLIDAY, 3 * gaps.median())]:
-            absent = losses.index[losses.index > day][0]
+            absent = day + pd.offsets.BDay()
             raise InputError(
                 f"{column!r} has no price on {day_text(absent)}; its last was on {day_text(day)}"
             )

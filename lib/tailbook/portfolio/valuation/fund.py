@@ -232,11 +232,11 @@ def _check_sources(terms: list[Terms], base: str | None, fx: Any, curve: Any) ->
             f"the bundled yields are the US Treasury's, so bonds in {of_bonds[0]} need --curve"
         )
     if curve is not None and not of_bonds:
-        raise InputError("--curve has no effect, since no holding has the type bond")
+        message = "the curve is not used, since no holding has the type bond"
+        warnings.warn(message, SeriesWarning, stacklevel=3)
     if fx is not None and all(each.currency == base for each in terms):
-        raise InputError(
-            "--fx has no effect: the holdings need a column currency, and the base --currency"
-        )
+        message = "the exchange rates are not used, since no holding states another currency"
+        warnings.warn(message, SeriesWarning, stacklevel=3)
 
 
 def _levels(reading: Reading, terms: list[Terms]) -> pd.DataFrame:

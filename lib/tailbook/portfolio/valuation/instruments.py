@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from tailbook._kernels.types import Array
 from tailbook.portfolio.valuation.bonds import bond_measures, bond_value
@@ -52,7 +53,7 @@ class Instrument:
 
     @cached_property
     def _last_day(self) -> int:
-        return int(np.datetime64(self.terms.end, "D").astype(int))
+        return (pd.Timestamp(self.terms.end) - pd.Timestamp(0)).days
 
 
 class Stock(Instrument):
