@@ -249,16 +249,16 @@ class Page:
         transpose: bool = False,
         fold: bool = False,
         losses: Names = (),
-        paper: bool = False,
+        paper: bool | None = None,
         original: str = "",
         summary: str = "",
     ) -> None:
         """Show `values` by `rows`, `across` and `tabs`; `printed` adds the paper's.
 
         The columns named in `losses` are shown in percent, unless they are money. `paper` says
-        that the frame came from the `Record`, as any with `printed` does. `original` names the
-        paper's own tables, such as ``"Tables A.1 to A.6"``. With ``summary="table"``, the single
-        page opens with this table.
+        that the frame came from the `Record`, as by default any with `printed` does. `original`
+        names the paper's own tables, such as ``"Tables A.1 to A.6"``. With ``summary="table"``,
+        the single page opens with this table.
         """
         if frame.empty:
             return
@@ -290,7 +290,7 @@ class Page:
             caption,
             body,
             fold=fold,
-            paper=paper or printed is not None,
+            paper=printed is not None if paper is None else paper,
             original=original,
             has_csv=True,
             summary=summary,
