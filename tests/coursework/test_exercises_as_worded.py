@@ -131,6 +131,21 @@ def realised_over_promised(assets, days):
     return realised / forecast
 
 
+def adaptive_var(losses, first, step, level):
+    var, violations = [], 0
+    for days, loss in enumerate(losses):
+        var.append(first + step * (violations - days * (1 - level)))
+        violations += loss > var[-1]
+    return pd.Series(var, losses.index)
+
+
+def wald_of_violations(loss, var, level):
+    errors = (loss > var) - (1 - level)
+    x = sm.add_constant(pd.DataFrame({"lag": errors.shift(), "var": var}))
+    fit = sm.OLS(errors, x, missing="drop").fit(cov_type="HAC", cov_kwds={"maxlags": 20})
+    return fit.wald_test(np.eye(3), scalar=True).statistic
+
+
 def kupiec_power(days, true_rate, level):
     counts = [x for x in range(days + 1) if kupiec(np.arange(days) < x, level).statistic <= 3.84]
     return 1 - stats.binom.pmf(counts, days, true_rate).sum()

@@ -175,7 +175,7 @@ class DirectFit:
             "Level": f"{100 * self.level:g}%",
             "Days": days_of(self.losses),
             "Violations": f"{hits}, where {expected:.1f} are expected",
-            f"Mean {score}": f"{self.score:#.3g}",
+            f"Mean {score}": f"{self.score:,.3f}" if abs(self.score) > 0.1 else f"{self.score:.3g}",
             **({"Flag": explain(self.flag)} if self.flag else {}),
         }
         tables = table.join(self.conf_int(1 - check_level(confidence))), self.goodness_of_fit()

@@ -158,28 +158,29 @@ def _garch_leads_far_out(table: pd.DataFrame) -> Margin:
 _SECTION = "section 5.2"
 RULES = [
     Rule(
-        "At 95%, FZ-1F has the lowest loss on the US indices",
+        "At 95%, FZ-1F has the lowest loss (in the paper, on the US indices)",
         _SECTION,
         partial(_is_lowest, "FZ-1F", _US),
         "A model that learns only from violations forecasts US stocks' VaR and ES best",
     ),
     Rule(
-        "On the S&P 500, FZ-1F is significantly better than the rolling windows and GARCH-N",
+        "FZ-1F is significantly better than the rolling windows and GARCH-N (in the paper, on the "
+        "S&P 500)",
         _SECTION,
         partial(_against_one_factor, [*WINDOWS, "GARCH-N"], True),
     ),
     Rule(
-        "It is not significantly better than GARCH-Skt or GARCH-EDF",
+        "FZ-1F is not significantly better than GARCH-Skt or GARCH-EDF",
         _SECTION,
         partial(_against_one_factor, ["GARCH-Skt", "GARCH-EDF"], False),
     ),
     Rule(
-        "On the S&P 500, no model passes the VaR regression at 10%",
+        "No model passes the VaR regression at 10% (in the paper, on the S&P 500)",
         _SECTION,
         partial(_only_pass, "p_gof_var", []),
     ),
     Rule(
-        "There, only FZ-2F passes the ES regression",
+        "Only FZ-2F passes the ES regression at 10% (in the paper, on the S&P 500)",
         _SECTION,
         partial(_only_pass, "p_gof_es", ["FZ-2F"]),
     ),
