@@ -34,11 +34,6 @@ def scores(results: Path) -> str:
     table_2 = scorecard.counts(papers["Marinelli et al."]).query("table == '2'")
     close = table_2.query("variant == 'reconstructed' and verdict != 'differs'")
     near = loss_misses(papers["Patton et al."]).query("series == 'sp500'")["is_near"]
-    verdicts = scoreboard.verdicts(results)
-    verdicts["support"] = verdicts["support"].map("{:.1%}".format, na_action="ignore")
-    verdicts = verdicts[["paper", "claim", "printed_verdict", "our_result", "support", "verdict"]]
-    decisions = scoreboard.decisions(cards).round({"rank_correlation": 2})
-    decisions["share_same_decision"] = decisions["share_same_decision"].map("{:.0%}".format)
     return "\n\n".join([
         "### Violation counts", markdown(counts),
         "Marinelli et al.'s rows include the block-maxima table, which nothing matches. In their\n"
@@ -49,9 +44,6 @@ def scores(results: Path) -> str:
         "Giassias, on proxies. " + giassias.agreement(papers["Giassias"]),
         f"Patton et al. On the S&P 500, {near.sum()} of the {len(near)} out-of-sample losses are "
         "within 0.01 of the printed ones.",
-        "### Tests scored by their decision", markdown(decisions),
-        "### Every printed cell", markdown(scorecard.count_verdicts(cards, keys)),
-        "### Verdicts", markdown(verdicts),
     ])  # fmt: skip
 
 
