@@ -25,5 +25,5 @@ def margin_quantiles(tail: Tail, sample: Sample, count: int) -> tuple[Array, Fla
         for row in range(len(out)):
             out[row, half:] = sign * table.shocks(row)[half:]
         flags = flags | dist.flags | table.endless * int(Flag.INFINITE_ES)
-    quantiles.sort()  # a fitted tail need not meet the residuals exactly
+    quantiles.sort(kind="stable")  # a fitted tail need not meet the residuals exactly
     return quantiles, flags
