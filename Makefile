@@ -44,6 +44,7 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/direct_speed.py
 	$(BIN)/python benchmarks/waits.py
 	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/many_assets.py
 	$(BIN)/python benchmarks/optima.py
 
 sizes: $(INSTALLED)
