@@ -8,6 +8,7 @@ from scipy import stats
 from helpers import simulated
 from tailbook.display.moving import figure
 from tailbook.display.moving.density import var_and_es
+from tailbook.display.moving.dependence import tail_dependence
 from tailbook.filters import Garch
 from tailbook.filters.garch.fixed import evaluate_at
 
@@ -22,6 +23,15 @@ def test_every_drawn_density_is_scipys():
         var, es = content["columns"][tables["marks"]["loss"]]
         assert var == pytest.approx(truth.ppf(0.99), rel=1e-3)
         assert es == pytest.approx(truth.expect(lb=truth.ppf(0.99), conditional=True), rel=1e-3)
+
+
+@pytest.mark.parametrize(("nu", "rho"), [(4, 0.5), (2, 0), (30, 0.8)])
+def test_the_chance_of_a_shared_loss_is_scipys(nu, rho):
+    numbers, shape = tail_dependence().compute(nu, rho).numbers, [[1, rho], [rho, 1]]
+    t = stats.multivariate_t(shape=shape, df=nu, seed=0)
+    normal = stats.multivariate_normal(cov=shape, seed=0)
+    both = t.cdf([stats.t.ppf(0.01, nu)] * 2, maxpts=50_000), normal.cdf([stats.norm.ppf(0.01)] * 2)
+    np.testing.assert_allclose([numbers["t"], numbers["gaussian"]], np.divide(both, 0.01), 0.01)
 
 
 def test_garch_under_other_parameters_is_that_of_arch():
