@@ -11,6 +11,7 @@ parts:
       - file: chapters/methods/volatility
       - file: chapters/methods/tails
       - file: chapters/methods/backtesting
+      - file: chapters/methods/dependence
   - caption: Replications
     chapters:
       - file: chapters/bee_miorelli

@@ -74,7 +74,7 @@ def test_a_wrong_citation_is_noticed(citation):
 
 @pytest.mark.parametrize("path", [*NOTEBOOKS, CHAPTERS / "glossary.md"], ids=lambda p: p.stem)
 def test_a_link_on_a_term_opens_its_section(path):
-    primers = r"(?:methods/)?(?:losses|volatility|tails|backtesting)\.ipynb"
+    primers = r"(?:methods/)?(?:losses|volatility|tails|backtesting|dependence)\.ipynb"
     to_the_top = re.findall(rf"\[([^][]+)\]\({primers}\)", prose_of(path))
     names_the_page = r"primer|one after|^tails$|^backtest$|^losses, VaR"
     assert [text for text in to_the_top if not re.search(names_the_page, text)] == []

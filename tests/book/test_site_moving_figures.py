@@ -7,7 +7,7 @@ from scipy import stats
 
 import tailbook as tb
 from helpers import NOTEBOOKS, ROOT, SITE
-from tailbook.distributions import StudentT
+from tailbook.distributions import StudentT, StudentTCopula
 from tailbook.filters import Garch
 from tailbook.tails import Pot, Sample
 
@@ -31,6 +31,8 @@ def after_one_step(name):
     if name == "tails":
         fit = Pot(0.925).fit(Sample(100 * losses))
         return [f"ξ is {fit.gpd.shape[0]:.2f}", f"VaR is {fit.quantile(0.999)[0]:.2f}%"]
+    if name == "dependence":
+        return [f"tail dependence is {StudentTCopula(0.5, 8).tail_dependence[0, 1]:.2f}"]
     passing = [x for x in range(40) if tb.backtests.kupiec(np.arange(500) < x, 0.99).pvalue >= 0.05]
     return [f"passes {stats.binom.pmf(passing, 500, 0.025).sum():.1%} of the time"]
 

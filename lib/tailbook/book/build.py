@@ -30,7 +30,7 @@ from tailbook.sources import SOURCES, chapters
 # Long ones first, so that no core waits at the end; the first two compile different kernels.
 _FIRST = [
     *("giassias", "marinelli", "ozturk", "bee_miorelli", "patton_ziegel_chen"),
-    *("race", "findings", "ten_days", "backtesting"),
+    *("race", "findings", "ten_days", "backtesting", "dependence"),
 ]
 _READ_RESULTS = ["findings", "scoreboard", "intro"]
 _NOTEBOOKS_AT_ONCE, _FEW_NOTEBOOKS = 2, 4

@@ -42,7 +42,7 @@ def _stocks() -> list[str]:
 
 def is_portfolio(slug: str) -> bool:
     """Tell whether a page's exercises work on several assets."""
-    return slug in papers() and papers()[slug].is_portfolio
+    return slug == "dependence" or (slug in papers() and papers()[slug].is_portfolio)
 
 
 def assignment(slug: str, seed: int) -> dict[str, object]:

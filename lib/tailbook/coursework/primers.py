@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from tailbook.backtests.coverage import kupiec_ratio
+from tailbook.distributions import StudentTCopula
 from tailbook.papers.exercise import (
     OWN_DAY,
     Arguments,
@@ -82,6 +83,32 @@ def passing_multiples(loss: pd.Series, var: pd.Series, level: float) -> tuple[fl
     counts = (loss.to_numpy() > np.outer(multiples, var)).sum(axis=1)
     passing = multiples[kupiec_ratio(counts, len(loss), level) <= 3.84]
     return passing.min(), passing.max()
+
+
+def fit_by_tau(first: pd.Series, second: pd.Series, invert: bool = True) -> tuple[float, float]:
+    """Fit a t copula: the correlation from Kendall's tau, and then whole degrees of freedom."""
+    tau, data = first.corr(second, method="kendall"), np.column_stack([first, second])
+    rho = np.sin(np.pi * tau / 2) if invert else tau
+    return rho, 2 + int(np.argmax([StudentTCopula(rho, nu).loglik(data) for nu in range(2, 31)]))
+
+
+def large_move_correlation(
+    first: pd.Series, second: pd.Series, level: float, both_signs: bool = True
+) -> float:
+    """Return the correlation on the days of the first series' largest absolute moves."""
+    size = first.abs() if both_signs else first
+    return first[size > size.quantile(level)].corr(second)
+
+
+def _pair_cases(losses: pd.Series, assets: pd.DataFrame) -> list[Arguments]:
+    """Try the first two assets, and the last two on the last 500 days."""
+    pairs = assets.iloc[:, :2], assets.iloc[-500:, -2:]
+    return [{"first": pair.iloc[:, 0], "second": pair.iloc[:, 1]} for pair in pairs]
+
+
+def _large_move_cases(losses: pd.Series, assets: pd.DataFrame) -> list[Arguments]:
+    trials = zip(_pair_cases(losses, assets), (0.9, 0.5), strict=True)
+    return [{**pair, "level": level} for pair, level in trials]
 
 
 def _skewed_cases(losses: pd.Series, assets: pd.DataFrame) -> list[Arguments]:
@@ -173,4 +200,23 @@ EXERCISES = [
         },
     ),
     Exercise(passing_multiples, _last_year_cases),
+    Exercise(
+        fit_by_tau,
+        _pair_cases,
+        {"That is Kendall's tau. Turn it into a correlation.": partial(fit_by_tau, invert=False)},
+        tolerance=0.005,  # corrections for ties differ
+        slow=True,
+    ),
+    Exercise(
+        large_move_correlation,
+        _large_move_cases,
+        {
+            "Choose the days by the absolute value, so that large gains count too.": partial(
+                large_move_correlation, both_signs=False
+            ),
+            "Choose the days by the first series.": lambda first, second, level: (
+                large_move_correlation(second, first, level)
+            ),
+        },
+    ),
 ]
