@@ -7,7 +7,7 @@ from helpers import ROOT, correlated
 from tailbook import InputError, Portfolio, roll_portfolio
 from tailbook.errors import SeriesWarning
 from tailbook.filters import NoFilter
-from tailbook.portfolio import Aggregated
+from tailbook.portfolio import Aggregated, Dcc
 from tailbook.rolling.models import PORTFOLIO_MODELS
 from tailbook.tails import Parametric
 
@@ -136,9 +136,11 @@ def test_more_assets_than_days():
     random, days = np.random.default_rng(0), pd.bdate_range("2020-01-01", periods=300)
     prices = pd.DataFrame(np.exp(random.normal(0, 0.01, (300, 320)).cumsum(axis=0)), days)
     held = Portfolio.from_prices(100 * prices.add_prefix("s"))
-    with pytest.warns(SeriesWarning, match=r"dcc .* 320 assets \(s0, s1"):
-        forecasts = roll_portfolio(held, ["hs", "covariance", "dcc", "ogarch"], 295, 0.99)
-    assert list(forecasts.wide()) == ["hs", "covariance", "ogarch"]
+    able = {name: name for name in ["hs", "covariance", "dcc", "ogarch"]}
+    unable = {"full": Dcc(composite_above=320), "copula": "t-copula"}
+    with pytest.warns(SeriesWarning, match="320 assets") as caught:
+        forecasts = roll_portfolio(held, able | unable, 295, 0.99)
+    assert list(forecasts.wide()) == list(able) and len(caught) == len(unable)
     assert np.isfinite(risks(forecasts)).all()
 
 
