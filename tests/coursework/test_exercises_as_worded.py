@@ -11,7 +11,7 @@ import tailbook as tb
 from tailbook.backtests import capital_charges, kupiec
 from tailbook.coursework import Coursework, handouts
 from tailbook.coursework.assignment import EXERCISES, assignment
-from tailbook.distributions import Stable
+from tailbook.distributions import Stable, StudentTCopula
 from tailbook.filters import Garch, search_orders
 from tailbook.tails import Pot, Sample
 
@@ -65,6 +65,18 @@ def passing_multiples(loss, var, level):
     multiples = np.linspace(0.3, 3, 271)
     passing = [c for c in multiples if kupiec(loss > c * var, level).statistic <= 3.84]
     return min(passing), max(passing)
+
+
+def fit_by_tau(first, second):
+    rho = np.sin(stats.kendalltau(first, second).statistic * np.pi / 2)
+    data = pd.concat([first, second], axis=1)
+    logliks = pd.Series({nu: StudentTCopula(rho, nu).loglik(data) for nu in range(2, 31)})
+    return rho, logliks.idxmax()
+
+
+def large_move_correlation(first, second, level):
+    days = abs(first) > np.percentile(abs(first), 100 * level)
+    return stats.pearsonr(first[days], second[days]).statistic
 
 
 def ewma_dhs_var(losses, window, level):
