@@ -38,7 +38,7 @@ _MEANINGS = {
     "beyond the window": "it is too short to show so rare a loss, so the risk is understated",
     "not monotone": "the expansion is no quantile function at this skewness and kurtosis",
     "few violations": "the window has fewer than two for each parameter, so the fit is noisy",
-    "outside the valid region": "the recursion gave a VaR below zero or an ES below its VaR",
+    "outside the valid region": "VaR is negative, above ES, or far above every earlier loss",
     "infinite ES": "the fitted tail is too heavy to have a mean",
     "not converged": "the estimates may not be the best ones",
     "ties": "many losses are equal, which the model does not allow for",

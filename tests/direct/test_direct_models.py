@@ -141,6 +141,11 @@ def test_a_forecast_that_leaves_the_valid_region_is_flagged():
     assert later["flag"].tolist() == ["", "no forecast; outside the valid region"]
 
 
+def test_a_factor_that_explodes_after_a_crash_is_flagged():
+    later = Fz("1f").fit(tb.load("sp500").between("1990", "1999"), 0.95).filter([0.6, 0.0])
+    assert later["flag"].tolist() == ["", "outside the valid region"] and later["var"].iloc[1] > 2
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_two_factor_model_stays_near_the_size_of_the_losses_for_years(seed):
     losses = tb.load("msft").between("1995", "2020")

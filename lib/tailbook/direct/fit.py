@@ -112,7 +112,9 @@ class DirectFit:
 
     def _table(self, losses: pd.Series) -> pd.DataFrame:
         """Run the recursion through `losses`, which begin with the sample."""
-        var, es, flags = within_region(*self._estimate.forecasts(losses.to_numpy()))
+        var, es, flags = within_region(
+            *self._estimate.forecasts(losses.to_numpy()), losses.to_numpy()
+        )
         distinct, which = np.unique(flags[:-1], return_inverse=True)
         words = np.array([describe(bits) for bits in distinct])[which]
         columns = {"var": var[:-1], "es": es[:-1], "flag": words}

@@ -74,8 +74,9 @@ class DirectJob:
             window = losses[first_day : self.window + start]
             last = self.model.estimate(window, level, random, last, refit)
             if last is not None:
-                paths = last.forecasts(losses[first_day : self.window + held.stop - 1])
-                var[held], es[held], flags[held] = within_region(*(p[len(window) :] for p in paths))
+                known = losses[first_day : self.window + held.stop - 1]
+                paths = within_region(*last.forecasts(known), known)
+                var[held], es[held], flags[held] = (path[len(window) :] for path in paths)
                 flags[held] |= last.flags(len(window))
             estimates.append(last)
             tick(held.stop - start)
