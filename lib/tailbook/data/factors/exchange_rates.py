@@ -16,6 +16,7 @@ from tailbook.notes import notes_kept, say, warn
 _PAIR = re.compile(r"([A-Z]{3})[ /_.-]?([A-Z]{3})(?:=X| CURNCY)?")
 _PER = re.compile(r"([A-Z]{3})[ _]PER[ _]([A-Z]{3})")
 _SAME_RATE = 0.02  # two sources' rates for one day differ by less than this
+_FAR_FROM_THE_ECB = 0.2  # in logs; two fixings of one day have seldom differed by so much
 
 
 def exchange_rates(
@@ -142,6 +143,12 @@ def _check_direction(rate: pd.Series, header: str, unit: str, price: str) -> Non
     ours, theirs = np.log(rate.to_numpy()), np.log(reference.to_numpy())
     as_given, inverted = np.median(np.abs(ours - theirs)), np.median(np.abs(ours + theirs))
     if inverted > as_given / 2:
+        i = int(np.abs(ours - theirs).argmax())
+        if len(shared) and abs(ours[i] - theirs[i]) > _FAR_FROM_THE_ECB:
+            warn(
+                f"the rate {header} is {rate.iloc[i]:.5g} on {day_text(rate.index[i])}, but the "
+                f"ECB's was {reference.iloc[i]:.5g} {price} for one {unit}"
+            )
         return
     # Near parity the levels cannot tell, but an inverted rate falls when the true one rises.
     mirrors = len(shared) >= 20 and np.std(ours + theirs) < np.std(ours - theirs) / 2
