@@ -85,12 +85,13 @@ def _forecast(answer: Answer) -> str:
     text += ", and ES is the mean of such losses." if has_es else "."
     if (value := answer.position.value) > 0:
         text += f" VaR is {best['var'] / value:.2%} of the portfolio's value, {answer.text(value)}."
+    is_scaled = "var_error" in best and np.isnan(best["var_error"])
     if best.get("var_error", 0) > 0:
         errors = [answer.text(best[name]) for name in ("var_error", "es_error")]
         text += f" The standard errors of the simulation are {' and '.join(errors)}."
-    elif "var_error" in best and answer.position.is_revalued:
+    elif is_scaled and answer.position.is_revalued:
         text += f" The risk factors' daily moves were scaled by the square root of {horizon}."
-    elif "var_error" in best:
+    elif is_scaled:
         text += f" These are one {answer.period}'s figures times the square root of {horizon}."
     if best["flag"] and not is_grave(best["flag"]):
         text += f" The forecast has a mild flag: {explain(best['flag'])}."
