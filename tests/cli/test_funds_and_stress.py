@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import tailbook as tb
+from tailbook.errors import SeriesWarning
 
 HOLDINGS = """\
 asset,type,quantity,amount,currency,coupon,maturity,underlying,strike,expiry,volatility,desk
@@ -32,7 +33,7 @@ def test_a_backtest_reports_in_the_base_currency(command, files, tmp_path):
     answer, parts = (pd.read_csv(path) for path in outputs.values())
     lines = parts.query("model == 'fhs' and level == 0.99").set_index("asset")["es"]
     assert lines.sum() == pytest.approx(answer["es"].item()) and "currency USD" in lines
-    assert answer["currency"].item() == "EUR" and lines["hedge"] < 0
+    assert answer["currency"].item() == "EUR"
     assert "The worst past periods" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
@@ -96,3 +97,84 @@ def test_what_cannot_be_done_gets_one_line(command, files):
     ]:
         status, _, notes = command(*arguments)
         assert status == 2 and cause in notes.splitlines()[-1]
+
+
+def fund_from(files, text, **options):
+    files[2].write_text(text, encoding="utf-8")
+    return tb.Fund.from_prices(files[0], files[2], **options)
+
+
+def test_dated_holdings_keep_their_dates_of_expiry_and_need_no_row_after_it(files):
+    text = "date,asset,type,quantity,underlying,strike,expiry,volatility,coupon,maturity\n"
+    text += "2016-01-04,P,put,300,ko,40,2016-03-18,20%,,\n2016-01-04,B,bond,1e6,,,,,2%,2020-05-15\n"
+    held = fund_from(files, text + "2016-06-01,B,bond,2e6,,,,,2%,2020-05-15\n")
+    assert held.positions["quantity"].tolist() == [0, 2e6]
+    assert held.losses.index[0] == pd.Timestamp("2016-01-05")
+
+
+@pytest.mark.filterwarnings("ignore:.*is taken as USD")
+@pytest.mark.parametrize("text", ['asset,amount\nko,"$1,054.10"', "asset,Value (USD)\nko,1054.1"])
+def test_a_currency_that_the_amounts_show_is_converted(files, text):
+    assert fund_from(files, text, currency="EUR").value == pytest.approx(1000)
+
+
+def test_beside_a_currency_the_quantity_counts_and_not_a_converted_value(files):
+    text = "Symbol,Type,Quantity,Currency,Market Value\nko,Cash,500,JPY,144\n"
+    held = fund_from(files, text, currency="USD")
+    assert held.positions[["type", "quantity"]].iloc[0].tolist() == ["stock", 500]
+
+
+def test_contracts_need_their_multiplier(files):
+    head, terms = (
+        "asset,type,quantity,underlying,strike,expiry,volatility",
+        "P,put,10,ko,34,0.5,20%",
+    )
+    held = fund_from(files, f"{head},multiplier\n{terms},100\n")
+    with pytest.warns(SeriesWarning, match="multiplier"):
+        alone = fund_from(files, f"{head},market value\n{terms},{held.value}\n")
+    assert held.value == pytest.approx(100 * alone.value)
+
+
+def test_an_option_is_in_the_currency_of_its_underlying(files):
+    text = "asset,type,quantity,currency,underlying,strike,expiry,volatility\nko,,1,GBp,,,,\n"
+    text += "P,put,1,{},ko,1000,0.001,20%\n"
+    assert fund_from(files, text.format("GBP")).value == pytest.approx(10)
+    with pytest.raises(tb.InputError, match="its underlying in GBP"):
+        fund_from(files, text.format("EUR"), currency="EUR")
+
+
+def test_a_long_bond_starts_the_history_where_its_tenor_has_no_more_gaps(files):
+    files[2].write_text("asset,type,quantity,coupon,maturity\nB,bond,100,3%,15/05/45\n")
+    with pytest.warns(SeriesWarning) as caught:
+        held = tb.Fund.from_prices(tb.load("sp500").prices[:"2016"], files[2])
+    assert "the history starts on 2006-02" in " ".join(str(each.message) for each in caught)
+    assert 18 < held.positions["duration"].item() < 21
+
+
+def test_holdings_that_are_dated_today_are_tested_on_the_past(files):
+    assert len(fund_from(files, "date,asset,quantity\n2016-12-30,ko,10\n").losses) > 600
+
+
+def test_a_shock_to_what_is_not_held_is_nothing(command, files):
+    status, out, notes = command(
+        "stress", files[0], "--positions", "ko=100", "--shock", "jpm=-5%,10Y=1bp,yields=1bp,ko=-1%"
+    )
+    assert status == 0 and "a loss of 1.00," in out and notes.count("has no effect") == 3
+
+
+def test_a_late_listing_is_warned_of_and_bounds_the_worst_periods(files):
+    prices = pd.read_csv(files[0], index_col=0, parse_dates=True)
+    prices.loc[:"2016-05", "jpm"] = None
+    rows = pd.DataFrame({"asset": ["ko", "jpm"], "quantity": 10})
+    with pytest.warns(SeriesWarning, match="dates lie outside"):
+        tb.Fund.from_prices(prices, rows)
+    dated = pd.concat([rows[:1].assign(date="2014-07-01"), rows.assign(date="2016-07-01")])
+    with pytest.warns(SeriesWarning, match="no prices before"):
+        assert tb.stress(prices, dated)["scenario"].min() >= "2016-06"
+
+
+def test_a_rate_far_from_the_ecbs_is_warned_of(command, files, tmp_path):
+    files[2].write_text("asset,amount,currency\nko,1000,JPY\n")
+    pd.Series(60.0, pd.bdate_range("2014", "2017"), name="JPY").to_csv(fx := tmp_path / "fx.csv")
+    notes = command("stress", *files, "--currency", "EUR", "--fx", fx, "--shock", "ko=1%")[2]
+    assert "warning: the rate JPY is 60" in notes

@@ -30,6 +30,9 @@ PUT |= {"strike": PRICES["a"].iloc[-1], "expiry": 0.25}
 BOND = {"asset": "bond", "type": "bond", "quantity": 10_000, "coupon": 0.05, "maturity": 4.0}
 
 
+pytestmark = pytest.mark.filterwarnings("ignore:the rate .* but the ECB")  # FX is simulated
+
+
 def fund(*rows, prices=PRICES, **options):
     return tb.Fund.from_prices(prices, pd.DataFrame(rows), **options)
 
@@ -227,6 +230,7 @@ def test_holdings_by_date_are_those_of_the_close_before():
         ([BOND | {"maturity": 30}], {"curve": CURVE}, f"on {DAYS[-1]:%Y-%m-%d}.*10Y"),
         ([BOND | {"currency": "EUR"}], {}, "need --curve"),
         ([BOND | {"coupon": 0.125}], {}, "percent sign"),
+        ([BOND | {"coupon": 0.1}, BOND | {"asset": "b2", "coupon": "2%"}], {}, "percent sign"),
         ([BOND | {"maturity": "soon"}], {}, "must be a date"),
         ([PUT | {"strike": None}], {}, "needs its strike"),
         ([PUT | {"underlying": "z"}], {}, "no prices for z"),

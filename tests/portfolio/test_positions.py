@@ -5,6 +5,7 @@ import pytest
 import tailbook as tb
 from helpers import ROOT, correlated
 from tailbook import InputError, Portfolio, roll_portfolio
+from tailbook.data import read_positions
 from tailbook.errors import SeriesWarning
 from tailbook.filters import NoFilter
 from tailbook.portfolio import Aggregated, Dcc
@@ -207,9 +208,7 @@ def test_parts_of_a_simulated_historical_var_hardly_depend_on_the_seed():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("asset,quantity\na,3000\nb,-40", "count shares"),
-        ("Ticker,No. of shares\na,3000\nb,-40", "count shares"),
-        ("date,asset,qty\n2020-01-02,a,30\n2020-01-02,b,40", "count shares"),
+        ("asset,lots\na,3000\nb,-40", "count shares"),
         ("date,asset,amount\n2020-01-02,a,30\n2020-01-02,a,40", "stands twice"),
         ("Ticker,Holding\na,60%\nb,40%", "--weights"),
         ("asset,Weight (%)\na,60\nb,40", "--weights"),
@@ -274,3 +273,11 @@ def test_weights_may_name_only_some_assets():
     assert list(Portfolio.of(correlated(270), weights).assets) == ["a", "c"]
     with pytest.raises(InputError, match="name them"):
         Portfolio.from_prices(PRICES, [0.6, 0.4])
+
+
+@pytest.mark.parametrize("header", ["asset,quantity", "Ticker,No. of shares"])
+def test_counts_of_shares_are_never_taken_as_money(tmp_path, header):
+    (tmp_path / "held.csv").write_text(f"{header}\na,3000\nb,-40")
+    prices = pd.DataFrame({"a": [1.0, 2, 3], "b": [4.0, 5, 6]}, pd.bdate_range("2020", periods=3))
+    with pytest.raises(InputError, match="Fund.from_prices"):
+        Portfolio.from_prices(100 * prices, positions=read_positions(tmp_path / "held.csv"))

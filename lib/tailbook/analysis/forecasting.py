@@ -66,8 +66,7 @@ def forecast(data: Any, options: Options) -> tuple[Forecasts, Held]:
     else:
         reading, options = as_reading(data, options)
         names = file_names(reading, data)
-        in_full = needs_valuing(options.positions, options)
-        positions = positions_of(reading, names, options, in_full)
+        positions = positions_of(reading, names, options)
         if needs_valuing(positions, options):
             forecasts, held = _roll_fund(fund_of(reading, names, options, positions), options)
         elif together:

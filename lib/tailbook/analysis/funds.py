@@ -34,7 +34,7 @@ def fund_of(reading: Reading, names: list[str], options: Options, positions: Any
     if options.returns == "log":
         raise InputError("holdings are valued in money, so they have no log losses")
     if positions is None:
-        positions = positions_of(reading, names, options, in_full=True)
+        positions = positions_of(reading, names, options)
     if isinstance(positions, list):
         raise InputError("name each of the positions, as in A=600000,B=-400000")
     if is_table(positions):  # a file with one bare Close is known by the file's name
@@ -50,7 +50,8 @@ def describe_fund(fund: Fund) -> None:
     """Say what is held, and how its terms were understood."""
     book, table = book_of(fund), fund.positions
     period = f"{day_text(book.dates[0])} to {day_text(book.dates[-1])}"
-    say(f"risk factors: {listed(book.factors.kinds, 20)}; {len(book.dates):,} closes, {period}")
+    say(f"risk factors: {listed(book.factors.kinds, 20) or 'none'}")
+    say(f"calendar: {len(book.dates):,} closes, {period}")
     terms = [each.terms for each in book.instruments]
     say(*(_in_words(each) for each in terms[:_MOST_SHOWN] if each.type not in ("stock", "cash")))
     if any(each.underlying for each in terms):

@@ -64,12 +64,12 @@ def _warn_if_logs_mislead(losses: pd.DataFrame, tail: str) -> None:
 
 
 def positions_of(
-    reading: Reading, names: list[str], options: Options, in_full: bool = False
+    reading: Reading, names: list[str], options: Options
 ) -> Amounts | pd.DataFrame | None:
-    """Return what is held. `in_full` keeps a file's currencies, even if it has only one."""
+    """Return what is held."""
     given = options.positions
     if file_of(given):
-        given = _from_file(options, in_full)
+        given = _from_file(options)
     elif isinstance(given, str):
         given = as_weights(given, "positions")
     if isinstance(given, str):
@@ -85,12 +85,12 @@ def positions_of(
     return pd.Series(given).rename(alias)
 
 
-def _from_file(options: Options, in_full: bool) -> pd.Series | pd.DataFrame:
+def _from_file(options: Options) -> pd.Series | pd.DataFrame:
     how = {name: options.reading.get(option) for option, name in OF_HOLDINGS.items()}
     for name in ("date_order", "decimal"):  # files from one computer share these
         how[name] = how[name] or options.reading.get(name)
     try:
-        held = (read_holdings if in_full else read_positions)(options.positions, **how)
+        held = (read_holdings if options.currency else read_positions)(options.positions, **how)
     except InputError as error:
         # The reader names the options of a file of prices.
         text = re.sub(r"--(sheet|range|date-column|encoding)\b", r"--positions-\1", str(error))

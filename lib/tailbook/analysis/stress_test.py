@@ -116,15 +116,9 @@ def _book(data: Any, options: Options) -> Book:
 
 def _replayed(today: Book, history: Book, text: str) -> np.ndarray:
     """Return a period's moves for today's factors, from a history that may run on past today."""
-    held = [
-        each.terms for each, size in zip(today.instruments, today.sizes[-1], strict=True) if size
-    ]
-    needed = [
-        name
-        for name in today.factors.priced
-        if any(name in (t.priced_by, t.volatility) for t in held)
-    ]
-    moves = pd.Series(shocks.replayed(history.factors, text, needed), list(history.factors.kinds))
+    moves = pd.Series(
+        shocks.replayed(history.factors, text, today.needed_prices), list(history.factors.kinds)
+    )
     if absent := [name for name in today.factors.kinds if name not in moves]:
         raise InputError(f"there is no {listed(absent)} for the period {text}")
     return moves[list(today.factors.kinds)].to_numpy()

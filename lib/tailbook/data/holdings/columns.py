@@ -85,10 +85,11 @@ def money_columns(table: Table) -> list[Column]:
     return [c for c in table.columns if _is_money(_text(c.name)) and _is_filled(c)]
 
 
-def quantity_column(table: Table) -> Column | None:
-    """Find the one column that counts shares. A count of contracts or lots lacks its multiplier."""
+def quantity_column(table: Table, has_multiplier: bool) -> Column | None:
+    """Find the one column that counts shares. A count of contracts or lots needs its multiplier."""
     counts = [c for c in table.columns if _is_count(c) and _is_filled(c)]
     units = [c for c in counts if not re.search(r"contracts|\blots?\b|number$", _text(c.name))]
+    units = units or (counts if has_multiplier else [])
     return units[0] if len(units) == 1 else None
 
 

@@ -1,5 +1,6 @@
 """Files of holdings that need valuing: quantities, several currencies, bonds and options."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -22,9 +23,12 @@ _HEADERS = {
     "strike": {"strike", "strikeprice"},
     "expiry": {"expiry", "expirydate", "expiration", "expirationdate"},
     "volatility": {"volatility", "vol", "impliedvolatility"},
+    "multiplier": {"multiplier", "contractsize", "contractmultiplier", "lotsize"},
 }
 CURRENCY_HEADERS = _HEADERS["currency"]
-_SHARES = {"equity", "equities", "share", "shares", "stocks", "etf", "fund", "index"}
+# Any other word under Type, such as ETF or Margin, says nothing about how a row is valued.
+_KINDS = re.compile(r"^cash$|bond|note|bill|call|put|option|warrant|swap|future|forward|cfd", re.I)
+_FIRST_CENTURY_YEAR = 1980
 
 
 def columns_of_terms(table: Table) -> dict[str, Column]:
@@ -51,12 +55,17 @@ def terms_of(table: Table) -> pd.DataFrame:
     for name, column in columns_of_terms(table).items():
         if name in ("currency", "type", "underlying"):
             texts = [None if is_missing(cell) else label_of(cell) for cell in column.cells]
-            is_share = [name == "type" and str(text).lower() in _SHARES for text in texts]
+            is_share = [
+                name == "type" and bool(text) and not _KINDS.search(str(text)) for text in texts
+            ]
             read[name] = pd.Series(texts, dtype=object).mask(is_share, "stock")
         else:
             read[name] = pd.Series(
                 _values(table, column, name in ("maturity", "expiry")), dtype=object
             )
+    for column in table.columns:
+        if find.names_dates(column.name) or column.name == table.options.date_column:
+            read["date"] = pd.Series(_values(table, column, True), dtype=object)
     return pd.DataFrame(read)
 
 
@@ -68,7 +77,8 @@ def _values(table: Table, column: Column, may_be_date: bool) -> list[object]:
         given = [cells[i] for i in dated], column.rows[list(dated)].tolist()
         days = assemble_dates(list(dated.values()), *given, table.options.date_order)[0]
         for i, day in zip(dated, days, strict=True):
-            values[i] = day
+            is_short = day.year < _FIRST_CENTURY_YEAR and str(day.year) not in str(cells[i])
+            values[i] = day + pd.DateOffset(years=100 * is_short)  # a maturity of 45 is 2045
     only_numbers = [c if i not in dated and is_number(c) else None for i, c in enumerate(cells)]
     numbers = table.as_written(replace(column, cells=only_numbers), usual_mark=".")
     for i in np.flatnonzero(~np.isnan(numbers)).tolist():

@@ -10,20 +10,21 @@ import pandas as pd
 from tailbook.data import vocabulary as words
 from tailbook.data.formats import currencies
 from tailbook.data.formats.containers import load_grid
-from tailbook.data.formats.grid import text_of
+from tailbook.data.formats.grid import Grid, text_of
 from tailbook.data.formats.numerals import Floats, is_missing, is_number
 from tailbook.data.holdings import columns as find
 from tailbook.data.holdings import instruments
-from tailbook.data.holdings.tables import NO_HOLDINGS, holdings_table
+from tailbook.data.holdings.tables import NO_HOLDINGS, holdings_table, table_with_every_column
 from tailbook.data.layout.columns import Column, Table, day_text
 from tailbook.data.layout.margins import series_columns
 from tailbook.data.layout.tickers import label_of
-from tailbook.data.options import checked_options
+from tailbook.data.options import ReadOptions, checked_options
 from tailbook.data.prices.series import one_series, side_by_side
 from tailbook.errors import InputError, SeriesWarning, listed
 from tailbook.notes import texts_of
 
 _TOTAL = re.compile(r"\b(totals?|sum|summe|gesamt)\b|^$", re.I)
+_USUALLY = {"$": "USD", "¥": "JPY"}
 
 
 def read_positions(
@@ -77,7 +78,7 @@ def read_holdings(
     amount_column: str | None = None,
     **options: str | None,
 ) -> pd.Series | pd.DataFrame:
-    """Do as `read_positions`, and keep a column of currencies even if they are all the same."""
+    """Do as `read_positions`, and keep the currency of the amounts even if they have only one."""
     return _read(path, True, asset_column, amount_column, options)
 
 
@@ -86,7 +87,8 @@ def _read(
 ) -> pd.Series | pd.DataFrame:
     settings = checked_options(options)
     try:
-        table = holdings_table(load_grid(path, settings), settings)
+        grid = load_grid(path, settings)
+        table = _table_of_instruments(grid, settings) or holdings_table(grid, settings)
         held = _holdings(table, assets, amounts, in_full)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -94,6 +96,14 @@ def _read(
         warnings.warn(f"{path}: {doubt}", SeriesWarning, stacklevel=3)
     held.attrs["notes"] = tuple(texts_of(table.notes, "info"))
     return held
+
+
+def _table_of_instruments(grid: Grid, settings: ReadOptions) -> Table | None:
+    try:
+        table = table_with_every_column(grid, settings)
+    except InputError:  # the usual search reports it, or finds another layout
+        return None
+    return table if table and instruments.has_instruments(table) else None
 
 
 def _holdings(
@@ -107,23 +117,9 @@ def _holdings(
         if is_dated and not amounts:
             return _column_for_each_asset(table)
         raise InputError(NO_HOLDINGS)
-    quantity = None if amounts else find.quantity_column(table)
-    has_money = bool(amounts or find.money_columns(table))
-    if quantity and (not has_money or instruments.has_instruments(table)):
-        money = find.money_columns(table)
-        return _instruments(table, asset, money[0] if len(money) == 1 else None, quantity)
+    if (rows := _to_be_valued(table, asset, amounts, in_full)) is not None:
+        return rows
     amount = table.named(amounts) if amounts else find.amount_column(table, asset)
-    if quantity and any(map(is_missing, amount.cells)) and words.plain(amount.name) == "amount":
-        return _instruments(table, asset, amount, quantity)
-    codes = _currency_column(table)
-    is_converted = _stated_currencies(table, amount) != codes
-    if in_full and is_converted and codes - _stated_currencies(table, amount):
-        raise InputError(
-            f"{amount.name!r} is converted already, but each amount must be in the currency of its "
-            "row; give those amounts, or quantities"
-        )
-    if instruments.has_instruments(table) or (not is_converted and len(codes) > (not in_full)):
-        return _instruments(table, asset, amount, None)
     table.note(f"columns: asset = {asset.name}, amount = {amount.name}")
     _note_ignored(table, [asset, amount])
     _check_is_money([amount], _stated_currencies(table, amount))
@@ -145,32 +141,84 @@ def _holdings(
     return wide[rows["asset"].unique()].rename_axis(columns=None)
 
 
-def _instruments(
-    table: Table, asset: Column, amount: Column | None, quantity: Column | None
+def _to_be_valued(
+    table: Table, asset: Column, amounts: str | None, in_full: bool
+) -> pd.DataFrame | None:
+    """Return a row for each holding, unless they are all amounts that can simply be added."""
+    terms, codes = instruments.columns_of_terms(table), _currency_column(table)
+    quantity = None if amounts else find.quantity_column(table, "multiplier" in terms)
+    money = [table.named(amounts)] if amounts else find.money_columns(table)
+    has_instruments = instruments.has_instruments(table)
+    if quantity:
+        has_blanks = len(money) == 1 and words.plain(money[0].name) == "amount"
+        has_blanks = has_blanks and any(map(is_missing, money[0].cells))
+        # Beside a column of currencies, a market value may or may not be converted already.
+        if not money or has_instruments or has_blanks or (in_full and codes):
+            return _rows(table, asset, money[0] if len(money) == 1 else None, quantity, in_full)
+    amount = money[0] if len(money) == 1 else find.amount_column(table, asset)
+    stated = _stated_currencies(table, amount)
+    if in_full and codes - stated:
+        raise InputError(
+            f"{amount.name!r} is converted already, but each amount must be in the currency of its "
+            "row; give those amounts, or a column quantity"
+        )
+    if has_instruments or (len(codes) > 1 and stated == codes):
+        return _rows(table, asset, amount, None, in_full)
+    return (
+        _rows(table, asset, amount, None, True)
+        if in_full and (stated or amount.currencies())
+        else None
+    )
+
+
+def _rows(
+    table: Table, asset: Column, amount: Column | None, quantity: Column | None, in_full: bool
 ) -> pd.DataFrame:
-    """Return a row for each holding. Where a row has both sizes, its quantity counts."""
+    """Read the sizes and the terms. Where a row has both sizes, its quantity counts."""
     sizes = {name: c for name, c in [("amount", amount), ("quantity", quantity)] if c is not None}
     named = ", ".join(f"{role} = {c.name}" for role, c in {"asset": asset, **sizes}.items())
     table.note(f"columns: {named}")
-    _note_ignored(table, [asset, *sizes.values(), *instruments.columns_of_terms(table).values()])
-    rows = pd.DataFrame({"asset": map(label_of, asset.cells)})
+    terms, of_dates = (
+        instruments.terms_of(table),
+        [c for c in table.columns if find.names_dates(c.name)],
+    )
+    used = [asset, *sizes.values(), *instruments.columns_of_terms(table).values(), *of_dates]
+    _note_ignored(table, used)
+    rows = pd.DataFrame({"asset": map(label_of, asset.cells)}).join(terms)
     for name, column in sizes.items():
         if "%" in column.text:
             raise find.shares_of_a_fund(column.name)
         rows[name] = _amounts(table, column)
         find.check_signs(table, column, rows[name].to_numpy())
-    if amount is not None and not _currency_column(table):
-        _check_is_money([amount], set())
+    if amount is not None and "currency" not in rows:
+        rows["currency"] = _currencies_of(table, amount, in_full)
     if len(sizes) == 2 and (has_both := rows[list(sizes)].notna().all(axis=1)).any():
-        table.note("where a row has a quantity, its amount is ignored")
-        rows["amount"] = rows["amount"].mask(has_both)
+        table.note("where a row has a quantity, its amount is used only as a check")
+        rows["stated_value"], rows["amount"] = (
+            rows["amount"].where(has_both),
+            rows["amount"].mask(has_both),
+        )
     if isinstance(asset.dates, pd.DatetimeIndex):
-        rows.insert(0, "date", table.days(asset, np.arange(len(rows))))
-    is_total = rows["asset"].map(lambda name: bool(_TOTAL.fullmatch(name))).astype(bool)
-    is_left_out = is_total & ((rows["asset"] != "") | rows[list(sizes)].isna().all(axis=1))
-    if (rows["asset"][is_left_out] != "").any():
-        table.note(f"left out, being the total: row {listed(asset.rows[is_left_out], 3)}")
-    return rows.join(instruments.terms_of(table))[~is_left_out].reset_index(drop=True)
+        rows["date"] = table.days(asset, np.arange(len(rows)))
+    is_called = rows["asset"].map(lambda name: bool(_TOTAL.fullmatch(name))).astype(bool)
+    size = rows["quantity" if quantity else "amount"]
+    is_total = is_called & (size.isna() | np.isclose(size, size[~is_called].sum(), rtol=1e-4))
+    if (rows["asset"][is_total] != "").any():
+        table.note(f"left out, being the total: row {listed(asset.rows[is_total], 3)}")
+    return rows[~is_total].reset_index(drop=True)
+
+
+def _currencies_of(table: Table, amount: Column, in_full: bool) -> list[str | None]:
+    """Return the currency that each amount shows, or that its header states."""
+    if not in_full:
+        _check_is_money([amount], set())
+    of_header, codes = currencies.signs_in_header(amount.name), []
+    for cell in amount.cells:
+        sign = next(iter(currencies.distinct(currencies.signs_in([cell]) or of_header)), None)
+        if sign in _USUALLY:
+            table.warn(f"{sign} is taken as {_USUALLY[sign]}; a column currency can say otherwise")
+        codes.append(_USUALLY.get(sign or "", sign))
+    return codes
 
 
 def _amounts(table: Table, column: Column) -> Floats:

@@ -38,6 +38,12 @@ def holdings_table(grid: Grid, options: ReadOptions) -> Table:
     return _undated(grid, options, _header_below_titles(grid.rows) if header is None else header)
 
 
+def table_with_every_column(grid: Grid, options: ReadOptions) -> Table | None:
+    """Take the rows as they stand, so that a column of maturities is not lost as further dates."""
+    header = _named_header(grid.rows)
+    return None if header is None else _undated(grid, options, header)
+
+
 def _filled(row: Row) -> list[str]:
     return [text for cell in row if (text := text_of(cell))]
 

@@ -63,6 +63,13 @@ class Book:
         """The number of first closes at which the holdings are not known."""
         return int(np.isnan(self.sizes).all(axis=1).sum())
 
+    @property
+    def needed_prices(self) -> list[str]:
+        """The columns of prices and volatilities on which today's holdings depend."""
+        held = [self.instruments[i].terms for i in np.flatnonzero(self.sizes[-1])]
+        used = {name for terms in held for name in (terms.priced_by, terms.volatility)}
+        return [name for name in self.factors.priced if name in used]
+
     @cached_property
     def days(self) -> Array:
         """A number for each close, and for those that are expected after the last."""

@@ -29,13 +29,14 @@ class Factors:
 
     A move is written as a loss: the share by which a level falls, or for a yield its fall in
     points. `tenors` are those of the yields, in years. `priced` has the first and last date of
-    each price, outside which it stands still.
+    each price, outside which it stands still. `unused` are the file's other series.
     """
 
     levels: pd.DataFrame
     kinds: dict[str, str]
     tenors: Array = field(default_factory=lambda: np.empty(0))
     priced: dict[str, tuple[pd.Timestamp, pd.Timestamp]] = field(default_factory=dict)
+    unused: tuple[str, ...] = ()
 
     @cached_property
     def values(self) -> Array:
@@ -109,7 +110,7 @@ def gather(
         kinds |= dict.fromkeys(parts[-1], CURRENCY)
     tenors = np.empty(0)
     if bonds := [each for each in terms if each.type == "bond"]:
-        yields = _needed_tenors(par_curve(curve), bonds, dates)
+        yields = _needed_tenors(par_curve(curve), bonds, dates, may_shorten=curve is None)
         tenors = yields.columns.to_numpy(float)
         parts.append(_carried(yields.rename(columns=tenor_name), dates, "yield"))
         kinds |= dict.fromkeys(parts[-1], YIELD)
@@ -117,7 +118,8 @@ def gather(
     if together.columns.has_duplicates or len(together) < 2:
         raise InputError("the prices, rates and yields need distinct names, and dates in common")
     lives = {name: tuple(prices[name].dropna().index[[0, -1]]) for name in quoted}
-    return Factors(together.astype(float), kinds, tenors, lives)
+    unused = tuple(name for name in prices if name not in quoted)
+    return Factors(together.astype(float), kinds, tenors, lives, unused)
 
 
 def tenor_name(years: float) -> str:
@@ -147,7 +149,14 @@ def _calendar(
             raise InputError(
                 f"{column!r} has no price on {day_text(absent)}; its last was on {day_text(day)}"
             )
-    return calendars.aligned(losses, name).index
+    dates = calendars.aligned(losses, name).index
+    if outside := int(((losses.index < dates[0]) | (losses.index > dates[-1])).sum()):
+        message = (
+            f"{outside:,} dates lie outside the period that all the prices share, "
+            f"{day_text(dates[0])} to {day_text(dates[-1])}"
+        )
+        warnings.warn(message, SeriesWarning, stacklevel=4)
+    return dates
 
 
 def _carried(table: pd.DataFrame, dates: pd.Index, what: str) -> pd.DataFrame:
@@ -178,26 +187,36 @@ def _carried(table: pd.DataFrame, dates: pd.Index, what: str) -> pd.DataFrame:
     return rows.set_axis(dates)
 
 
-def _needed_tenors(curve: pd.DataFrame, bonds: list[Terms], dates: pd.Index) -> pd.DataFrame:
-    """Keep the tenors that today's bonds need, and longer ones if they serve for the past."""
+def _needed_tenors(
+    curve: pd.DataFrame, bonds: list[Terms], dates: pd.Index, may_shorten: bool
+) -> pd.DataFrame:
+    """Keep the tenors that today's bonds need, and longer ones if they serve for the past.
+
+    The curve starts with its longest needed tenor or, if it `may_shorten`, after its last gap.
+    """
     curve = curve.dropna(how="all")
     period = curve.loc[dates[0] - _RATE_HOLIDAY : dates[-1]]
     if period.empty:
         return curve
-    tenors = period.columns[period.iloc[0].notna()]  # one that was introduced later is left out
     longest = max(bonds, key=lambda bond: years_left(bond, dates[-1]))
-    today, at_first = years_left(longest, dates[-1]), max(years_left(b, dates[0]) for b in bonds)
+    today, tenors = years_left(longest, dates[-1]), period.columns[period.notna().any()]
     if today > tenors[-1] + 1 / 12:
         raise InputError(
             f"on {day_text(dates[-1])}, {longest.asset!r} has {today:.1f} years to run, but the "
-            f"longest tenor since {day_text(period.index[0])} is {tenor_name(tenors[-1])}"
+            f"longest tenor is {tenor_name(tenors[-1])}"
         )
+    is_quoted = period[tenors[min(tenors.searchsorted(today), len(tenors) - 1)]].notna()
+    is_usable = is_quoted[::-1].cummin()[::-1] if may_shorten else is_quoted.cummax()
+    period = period[is_usable] if is_usable.any() else period
+    tenors = period.columns[period.iloc[0].notna()]  # one that was introduced later is left out
+    first = max(dates[0], period.index[0])
+    at_first = max(years_left(bond, first) for bond in bonds)
     needed, useful = (tenors[: tenors.searchsorted(years) + 1] for years in (today, at_first))
     kept = needed.union(useful[period[useful].notna().all().to_numpy()])
     if at_first > kept[-1] + 1 / 12:
         message = (
-            f"on {day_text(dates[0])} a bond had {at_first:.1f} years to run, so until it is "
+            f"on {day_text(first)} a bond had {at_first:.1f} years to run, so until it is "
             f"shorter the curve is taken as flat beyond {tenor_name(kept[-1])}"
         )
         warnings.warn(message, SeriesWarning, stacklevel=4)
-    return curve[kept]
+    return curve.loc[period.index[0] :, kept]

@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 
 from tailbook.data.formats.currencies import distinct
-from tailbook.data.holdings.positions import read_holdings
+from tailbook.data.holdings.positions import read_holdings, read_positions
 from tailbook.data.layout.columns import day_text
 from tailbook.data.prices.reader import Reading, Source, read
 from tailbook.errors import InputError, SeriesWarning, check_choice, listed
+from tailbook.notes import say
 from tailbook.portfolio.calendars import Calendar
 from tailbook.portfolio.valuation.book import Book
 from tailbook.portfolio.valuation.factors import gather
@@ -25,6 +26,7 @@ from tailbook.portfolio.weights import at_closes, by_date
 from tailbook.units import MEANINGS, is_fraction, unit_of, with_unit
 
 _LARGEST_RATE = 0.3
+_FAR = 5  # an option's price from a guessed volatility can be out by less than this factor
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -90,8 +92,8 @@ class Fund:
             A bond needs its annual ``coupon`` and its ``maturity``, and its quantity is its face
             value. An option needs its ``underlying``, ``strike``, ``expiry`` and ``volatility``,
             which is a number or a column of the prices. Its quantity counts units of the
-            underlying, and not contracts. A maturity or expiry is a date, or else a number of
-            years, for an instrument that is replaced each day by a new one.
+            underlying, or contracts of the size in a column ``multiplier``. A maturity or expiry is
+            a date, or else a number of years, for an instrument that is replaced each day.
         currency : str, optional
             The base currency, such as ``"EUR"``. It is needed if the holdings have several.
         fx : path or DataFrame, optional
@@ -120,8 +122,9 @@ class Fund:
         if not isinstance(rate, Real) or not abs(rate) <= _LARGEST_RATE:
             raise InputError(f"the rate must be a fraction, such as 0.03 for 3%, not {rate!r}")
         reading = prices if isinstance(prices, Reading) else read(prices)
-        given = read_holdings(holdings) if isinstance(holdings, str | Path) else holdings
-        terms, sizes = read_table(as_table(given))
+        read_file = read_holdings if currency else read_positions
+        table = as_table(read_file(holdings) if isinstance(holdings, str | Path) else holdings)
+        terms, sizes = read_table(table, reading.values.columns)
         terms, base = _with_currencies(terms, reading, currency)
         _check_sources(terms, base, fx, curve)
         closes = at_closes(sizes, dated=True) if isinstance(sizes, pd.DataFrame) else None
@@ -134,6 +137,7 @@ class Fund:
         instruments = [instrument(each, factors, float(rate)) for each in terms]
         book = Book(instruments, factors, held, base, revaluation)
         _warn_if_ended(book)
+        _warn_if_values_differ(book, table)
         return cls(book)
 
     def __repr__(self) -> str:
@@ -198,8 +202,11 @@ def _with_currencies(
     stated = {each.asset: each for each in terms if each.currency and each.type == "stock"}
 
     def settled(each: Terms) -> Terms:
-        if each.currency is None and each.underlying in stated:
-            stock = stated[each.underlying]
+        if stock := stated.get(each.underlying):
+            if (each.currency or "") not in ("", stock.currency):
+                raise InputError(
+                    f"{each.asset!r} is in {each.currency}, and its underlying in {stock.currency}"
+                )
             return replace(each, currency=stock.currency, scale=stock.scale)
         code = shown.get(each.priced_by, "")
         if each.currency is None and len(code) == 3 and code.isalpha():
@@ -217,8 +224,8 @@ def _with_currencies(
     if base is not None and not (len(base) == 3 and base.isalpha()):
         raise InputError(f"a currency is a code of three letters, such as EUR, not {base!r}")
     unstated = [each.asset for each in terms if each.currency is None]
-    if unstated and set(found) - {base}:
-        message = f"{listed(unstated)} has no currency, and is taken to be in {base}"
+    if unstated and base and found != [base]:
+        message = f"no currency is given for {listed(unstated)}, so {base} is assumed"
         warnings.warn(message, SeriesWarning, stacklevel=3)
     return [replace(each, currency=each.currency or base) for each in terms], base
 
@@ -256,11 +263,11 @@ def _levels(reading: Reading, terms: list[Terms]) -> pd.DataFrame:
 
 
 def _sizes_at_closes(closes: pd.DataFrame, dates: pd.Index) -> np.ndarray:
-    if closes.index[0] >= dates[-1]:  # today's holdings alone can still be stressed
-        going_in = np.full((len(dates) - 1, closes.shape[1]), np.nan)
+    if closes.index[0] >= dates[-1]:
         if closes.index[0] > dates[-1] + pd.Timedelta(days=5):
             raise InputError(f"there are no prices for the holdings of {day_text(closes.index[0])}")
-        return np.vstack([going_in, closes.iloc[0]])
+        say(f"the holdings of {day_text(closes.index[0])} are today's, and are tested on the past")
+        return np.tile(closes.iloc[0].to_numpy(), (len(dates), 1))
     history, latest = by_date(closes, dates)
     return np.vstack([history.iloc[1:], latest])
 
@@ -270,4 +277,20 @@ def _warn_if_ended(book: Book) -> None:
         end = each.terms.end
         if size and isinstance(end, pd.Timestamp) and end <= book.dates[-1]:
             message = f"{each.terms.asset!r} ended on {day_text(end)}, and is worth nothing since"
+            warnings.warn(message, SeriesWarning, stacklevel=3)
+
+
+def _warn_if_values_differ(book: Book, table: pd.DataFrame) -> None:
+    """Notice a missing multiplier or a wrong currency, by the value that the file itself states."""
+    if "stated_value" not in table:
+        return
+    stated = table.groupby("asset")["stated_value"].last().reindex(book.assets).to_numpy(float)
+    local, in_base = book.quantities[-1] * book.prices[-1], book.values[-1]
+    for asset, theirs, *ours in zip(book.assets, stated, local, in_base, strict=True):
+        is_near = [1 / _FAR < abs(value / theirs) < _FAR for value in ours] if theirs else [True]
+        if np.isfinite(theirs) and ours[0] and not any(is_near):
+            message = (
+                f"the file values {asset!r} at {theirs:,.2f}, but its quantity is worth "
+                f"{ours[0]:,.2f}; check its terms, and whether it needs a column multiplier"
+            )
             warnings.warn(message, SeriesWarning, stacklevel=3)

@@ -67,9 +67,14 @@ def is_table(holdings: Any) -> bool:
     return "asset" in names and ("amount" in names or "quantity" in names)
 
 
-def read_table(table: pd.DataFrame) -> tuple[list[Terms], pd.Series | pd.DataFrame]:
-    """Return each asset's terms, and the sizes by asset or by date and asset."""
-    known = ["date", "asset", "amount", "quantity", *_OF_TERMS]
+def read_table(
+    table: pd.DataFrame, priced: pd.Index
+) -> tuple[list[Terms], pd.Series | pd.DataFrame]:
+    """Return each asset's terms, and the sizes by asset or by date and asset.
+
+    An asset that is among the `priced` ones is never taken for cash.
+    """
+    known = ["date", "asset", "amount", "quantity", "multiplier", "stated_value", *_OF_TERMS]
     if others := [name for name in table if name not in known]:
         say(f"holdings: columns ignored: {listed(others)}")
     is_dated, table = "date" in table, table.reindex(columns=known).replace("", np.nan)
@@ -83,7 +88,9 @@ def read_table(table: pd.DataFrame) -> tuple[list[Terms], pd.Series | pd.DataFra
         raise InputError(f"the rows of {asset!r} have different terms; give each its own name")
     first = rows.first()
     in_percent = _coupons_are_in_percent(first["coupon"])
-    terms = [_terms(str(asset), row, in_percent) for asset, row in first.iterrows()]
+    terms = [
+        _terms(str(asset), row, in_percent, asset in priced) for asset, row in first.iterrows()
+    ]
     if not is_dated:
         check_distinct(table["asset"], "holdings")
         return terms, table.set_index("asset")["size"]
@@ -92,14 +99,20 @@ def read_table(table: pd.DataFrame) -> tuple[list[Terms], pd.Series | pd.DataFra
     ]
     for row in table[table.duplicated(["date", "asset"])].itertuples():
         raise InputError(f"{row.asset!r} stands twice on {row.date:%Y-%m-%d}; add its sizes up")
-    return terms, table.pivot(index="date", columns="asset", values="size")[first.index]
+    sizes = table.pivot(index="date", columns="asset", values="size")[first.index]
+    for each in terms:
+        if isinstance(each.end, pd.Timestamp):  # what has ended needs no row to say so
+            sizes.loc[sizes.index >= each.end, each.asset] = 0.0
+    return terms, sizes
 
 
 def _size(row: pd.Series) -> float:
     given = row[["amount", "quantity"]].dropna()
     if len(given) != 1:
         raise InputError(f"{row['asset']!r} needs an amount or a quantity, and not both")
-    return _number(given.iloc[0], row["asset"], str(given.index[0]))
+    size = _number(given.iloc[0], row["asset"], str(given.index[0]))
+    is_in_lots = given.index[0] == "quantity" and pd.notna(row["multiplier"])
+    return size * _number(row["multiplier"], row["asset"], "multiplier") if is_in_lots else size
 
 
 def _number(value: Any, asset: str, what: str) -> float:
@@ -122,7 +135,8 @@ def _fraction(value: Any, asset: str, what: str, in_percent: bool) -> float:
 
 def _coupons_are_in_percent(coupons: pd.Series) -> bool:
     highest = pd.to_numeric(coupons, errors="coerce").max()
-    if _HIGH_COUPON < highest <= _HIGHEST_COUPON:
+    has_signs = coupons.astype(str).str.endswith("%").any()
+    if (0 if has_signs else _HIGH_COUPON) < highest <= _HIGHEST_COUPON:
         raise InputError(
             f"a coupon of {highest:g} could be {highest:g}% or {100 * highest:g}%; write it with "
             "a percent sign"
@@ -146,12 +160,13 @@ def _term(value: Any, asset: str, what: str) -> Term:
     return float(years) if 0 < years <= _MOST_YEARS else _date(value, asset, what)
 
 
-def _terms(asset: str, row: pd.Series, coupon_in_percent: bool) -> Terms:
+def _terms(asset: str, row: pd.Series, coupon_in_percent: bool, has_prices: bool) -> Terms:
     code = None if pd.isna(row["currency"]) else str(row["currency"]).strip()
     scale, currency = (0.01, "GBP") if code in _PENCE else (1.0, code and code.upper())
     is_cash = asset.lower() == "cash" or asset.upper() == currency
     usual = "cash" if is_cash else "stock"
     kind = usual if pd.isna(row["type"]) else str(row["type"]).strip().lower()
+    kind = "stock" if kind == "cash" and has_prices else kind
     check_choice(f"type of {asset!r},", kind, TYPES)
     if absent := [name for name in _NEEDS.get(kind, []) if pd.isna(row[name])]:
         raise InputError(f"{asset!r} is a {kind}, so it needs its {listed(absent)}")

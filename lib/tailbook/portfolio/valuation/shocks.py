@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from tailbook._kernels.types import Array
+from tailbook.data.formats.currencies import CODES
 from tailbook.data.layout.columns import day_text
 from tailbook.errors import InputError, check_choice
-from tailbook.notes import say
+from tailbook.notes import say, warn
 from tailbook.portfolio.valuation.factors import CURRENCY, PRICE, VOLATILITY, YIELD, Factors
 
 _SIZE = re.compile(r"([-+]?\d*\.?\d+)\s*(%|bps?)?", re.I)
@@ -61,7 +62,7 @@ def stated(factors: Factors, shocks: str | Mapping[str, float | str]) -> Array:
     else:
         pairs = list(shocks.items())  # type: ignore[arg-type]
     kinds, moves = np.array(list(factors.kinds.values())), np.zeros(len(factors.kinds))
-    targets = {name: kinds == kind for name, kind in _GROUPS.items() if kind in kinds}
+    targets = {name: kinds == kind for name, kind in _GROUPS.items()}
     for place, (name, kind) in enumerate(factors.kinds.items()):
         targets[name.split()[0] if kind == CURRENCY else name] = np.arange(len(kinds)) == place
     by_lower_case = {name.lower(): name for name in targets}
@@ -69,9 +70,19 @@ def stated(factors: Factors, shocks: str | Mapping[str, float | str]) -> Array:
         if not (name := str(given).strip()):
             raise InputError(f"a shock looks like A=-20%,yields=+100bp, not {shocks!r}")
         name = name if name in targets else by_lower_case.get(name.lower(), name)
+        if _is_not_held(name, factors) if name not in targets else not targets[name].any():
+            warn(f"no holding depends on {name}, so its shock has no effect")
+            continue
         check_choice("risk factor", name, targets)
         moves[targets[name]] = -_change(name, size, factors.is_yield[targets[name]].all())
     return moves
+
+
+def _is_not_held(name: str, factors: Factors) -> bool:
+    """Tell a series, currency or tenor that these holdings lack from a slip of the pen."""
+    if tenor := re.fullmatch(r"(\d+)([MY])", name.upper()):
+        return int(tenor[1]) / (12 if tenor[2] == "M" else 1) > factors.tenors.max(initial=0)
+    return name in factors.unused or name in CODES.split("|")
 
 
 def _change(name: str, size: float | str, is_yield: bool) -> float:

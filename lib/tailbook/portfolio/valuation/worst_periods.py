@@ -29,12 +29,14 @@ def _worst(dates: pd.Index, losses_between: Callable[[Array, Array], Array]) -> 
 
 def of_book(book: Book, sign: int = 1) -> pd.DataFrame:
     """Revalue the last close's holdings, or their opposite, under each period's moves."""
+    listings = [book.factors.priced[name][0] for name in book.needed_prices]
+    start = book.dates.searchsorted(max(listings, default=book.dates[0]))
 
     def losses_between(first: Array, last: Array) -> Array:
-        moves = book.factors.moves(first, last)
+        moves = book.factors.moves(start + first, start + last)
         return sign * book.losses_by_asset(len(book.dates) - 1, moves).sum(axis=1)
 
-    return _worst(book.dates, losses_between)
+    return _worst(book.dates[start:], losses_between)
 
 
 def of_portfolio(portfolio: Portfolio, sign: int = 1) -> pd.DataFrame:
