@@ -12,6 +12,7 @@ parts:
       - file: chapters/methods/tails
       - file: chapters/methods/backtesting
       - file: chapters/methods/dependence
+      - file: chapters/methods/bonds_options_stress
   - caption: Replications
     chapters:
       - file: chapters/bee_miorelli

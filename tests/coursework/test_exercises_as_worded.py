@@ -158,6 +158,24 @@ def wald_of_violations(loss, var, level):
     return fit.wald_test(np.eye(3), scalar=True).statistic
 
 
+def straddle_var(losses, volatility, years, level):
+    def straddle(spot, left):
+        spread = volatility * left**0.5
+        d1 = np.log(spot / 100) / spread + spread / 2
+        call = spot * stats.norm.cdf(d1) - 100 * stats.norm.cdf(d1 - spread)
+        return 2 * call - spot + 100
+
+    after = straddle(100 * np.exp(-losses), years - 1 / 365)
+    return (after - straddle(100, years)).quantile(level)
+
+
+def risk_with_sold_puts(losses, puts, level):
+    price = np.exp(-losses)
+    payoff = (1 - (1 - price).quantile(level, "higher") - price).clip(lower=0)
+    total = 1 - price + puts * (payoff - payoff.mean())
+    return total.quantile(level), total[total > total.quantile(level)].mean()
+
+
 def kupiec_power(days, true_rate, level):
     counts = [x for x in range(days + 1) if kupiec(np.arange(days) < x, level).statistic <= 3.84]
     return 1 - stats.binom.pmf(counts, days, true_rate).sum()

@@ -11,7 +11,7 @@ import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
 
-from tailbook.coursework import closing_chapters, primers
+from tailbook.coursework import closing_chapters, funds, primers
 from tailbook.coursework.judging import Judge, Mark, Reply, reply_of
 from tailbook.data.datasets.markets import bundled
 from tailbook.data.prices.reader import Source
@@ -24,7 +24,7 @@ from tailbook.papers.study import Design, load_study
 from tailbook.portfolio import Portfolio
 
 _OF_PAPERS = [exercise for paper in papers().values() for exercise in paper.exercises]
-_ALL = [*primers.EXERCISES, *_OF_PAPERS, *closing_chapters.EXERCISES]
+_ALL = [*primers.EXERCISES, *funds.EXERCISES, *_OF_PAPERS, *closing_chapters.EXERCISES]
 EXERCISES = {exercise.solution.__name__: exercise for exercise in _ALL}
 _USUAL = Design(["sp500"], ("2004-01-01", "2012-12-31"), 250, most=50)
 _USUAL_ASSETS = ["jpm", "xom", "ko", "msft"]
