@@ -267,6 +267,11 @@ def test_a_replayed_day_is_that_days_loss_on_the_holdings_before():
     )
 
 
+def test_a_shock_may_have_a_typeset_minus_sign():
+    table = tb.stress(PRICES, {"a": 100.0}, shock="a=−20%")
+    assert table["loss"].item() == pytest.approx(20)
+
+
 def test_stated_shocks():
     held = fund(SHARES[0], PUT, BOND | {"currency": "USD"}, currency="EUR", fx=FX, curve=CURVE)
     table = tb.stress(held, shock=["a=-20%,USD=-10%,yields=+100bp,volatility=+50%", {"a": 0.1}])

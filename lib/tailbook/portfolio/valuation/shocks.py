@@ -86,7 +86,8 @@ def _is_not_held(name: str, factors: Factors) -> bool:
 
 
 def _change(name: str, size: float | str, is_yield: bool) -> float:
-    found = _SIZE.fullmatch(f"{size:.12f}" if isinstance(size, Real) else str(size).strip())
+    text = f"{size:.12f}" if isinstance(size, Real) else str(size).strip()
+    found = _SIZE.fullmatch(text.replace("−", "-"))
     number, unit = (float(found[1]), (found[2] or "").lower()) if found else (np.nan, "")
     change = number * _UNITS[unit]
     if not found or (not unit and abs(number) > (0.1 if is_yield else 1)):
