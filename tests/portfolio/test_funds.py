@@ -258,7 +258,8 @@ def test_what_cannot_be_valued_is_named(rows, options, cause):
 
 def test_a_replayed_day_is_that_days_loss_on_the_holdings_before():
     day, options = f"{DAYS[-2]:%Y-%m-%d}:{DAYS[-1]:%Y-%m-%d}", {"currency": "EUR", "fx": FX}
-    table = tb.stress(PRICES, pd.DataFrame(SHARES), replay=day, end=DAYS[-2], **options)
+    table = tb.stress(PRICES, pd.DataFrame(SHARES), replay={"Last": day}, end=DAYS[-2], **options)
+    assert set(table["scenario"]) == {"Last"}
     assert table["loss"].sum() == pytest.approx(fund(*SHARES, **options).losses.iloc[-1])
     table = tb.stress(PRICES, pd.DataFrame([PUT, BOND]), replay=day, end=DAYS[-2], curve=CURVE)
     of_put, of_bond = put_price(PRICES["a"][-2:].to_numpy(), 0.25), bond_price(LEVEL[-2:])

@@ -26,7 +26,7 @@ def stress(
     data: Any,
     positions: Any = None,
     *,
-    replay: str | Iterable[str] = (),
+    replay: str | Iterable[str] | Mapping[str, str] = (),
     shock: Shock | Iterable[Shock] = (),
     **options: Any,
 ) -> pd.DataFrame:
@@ -40,9 +40,10 @@ def stress(
     data : Fund, or prices as for `backtest`
     positions : path, mapping or DataFrame
         The holdings, as for `Fund.from_prices`. A fund has its own.
-    replay : str or list of str
-        Each is ``"FROM:TO"``, the dates of two closes. Prices, exchange rates and volatilities
-        move by the same shares as they did then, and yields by the same points.
+    replay : str, list or mapping of str
+        Each is ``"FROM:TO"``, the dates of two closes, and a mapping gives their names. Prices,
+        exchange rates and volatilities move by the same shares as then, and yields by the same
+        points.
     shock : str, mapping or list of them
         Each is a scenario, such as ``"A=-20%,USD=-10%,yields=+100bp"``; all else stands still.
         A currency's shock is to its value in the base currency. A tenor is written ``10Y``.
@@ -79,7 +80,8 @@ def stressed(
     options = Options.of(keywords)
     if unused := [name for name in options.changed if name not in (*_OPTIONS, *options.reading)]:
         raise InputError(f"{listed(unused)} has no effect on a stress test")
-    periods = [replay] if isinstance(replay, str) else list(replay)
+    named = dict(replay) if isinstance(replay, Mapping) else {}
+    periods = [replay] if isinstance(replay, str) else list(named.values() or replay)
     stated = [shock] if isinstance(shock, str | Mapping) else list(shock)
     last_replayed = max((shocks.period_of(text)[1] for text in periods), default=None)
     if isinstance(data, Fund):
@@ -98,7 +100,10 @@ def stressed(
         say("no scenario was given, so these are the worst past periods of 1, 10 and 60 days")
         worst = worst_periods.of_book(today)
         periods = [f"{day_text(a)}:{day_text(b)}" for a, b in worst[["from", "to"]].to_numpy()]
-    moves = {text: _replayed(today, history, text) for text in periods}
+    moves = {
+        name: _replayed(today, history, text)
+        for name, text in zip(named or periods, periods, strict=True)
+    }
     moves |= {_name(each): shocks.stated(today.factors, each) for each in stated}
     scenarios = np.array(list(moves.values())).reshape(len(moves), len(today.factors.kinds))
     losses = today.losses_by_asset(len(today.dates) - 1, scenarios) + 0.0

@@ -180,7 +180,7 @@ def _carried(table: pd.DataFrame, dates: pd.Index, what: str) -> pd.DataFrame:
         option = "--curve" if what == "yield" else "--fx"
         raise InputError(
             f"there is no {what} for {listed(absent)} on {day_text(day)}; give a file that has it "
-            f"with {option}, or an earlier --end"
+            f"with {option}, or end the prices earlier with --end"
         )
     if holidays := int((rows.index != dates).sum()):
         say(f"{what}s: carried over {holidays:,} holidays")
