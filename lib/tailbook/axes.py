@@ -24,9 +24,9 @@ def given_axes(ax: Any, count: int) -> list[Axes]:
     return panels
 
 
-def loss_axis(axis: Axis, name: str, unit: Unit = "log") -> None:
-    """Label an axis of losses or returns with its unit."""
-    axis.set_label_text(f"{name} ({_UNIT_LABELS[unit]})")
+def loss_axis(axis: Axis, name: str, unit: Unit = "log", currency: str | None = None) -> None:
+    """Label an axis of losses or returns with its currency, or else with its unit."""
+    axis.set_label_text(f"{name} ({currency or _UNIT_LABELS[unit]})")
     if unit == "money":
         axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.12g}".replace("-", "−")))
     elif is_fraction(unit):

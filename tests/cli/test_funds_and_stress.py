@@ -37,6 +37,11 @@ def test_a_backtest_reports_in_the_base_currency(command, files, tmp_path):
     assert "The worst past periods" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
+def test_the_figure_names_the_base_currency(files):
+    options = {"positions": files[2], "currency": "EUR", "start": "2016-12-01", "draws": 0}
+    assert tb.backtest(files[0], "hs", **options).plot().axes[0].get_ylabel() == "Loss (EUR)"
+
+
 def test_a_named_model_that_declines_sets_the_status(command, files):
     options = ["--model", "hs", "--model", "ccc", "--start", "2016-12-20"]
     status, _, notes = command("backtest", *files, *options)

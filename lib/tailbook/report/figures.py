@@ -31,7 +31,7 @@ def _draw_record(axes: Axes, answer: Answer) -> None:
     axes.plot(days["date"], days["var"], color=style.BLUE, lw=1.1, label="VaR")
     axes.plot(hits["date"], hits["loss"], "o", color=style.RED, ms=4, label="Violation")
     span = "Loss" if answer.case.horizon == 1 else f"{answer.case.horizon}-{answer.period} loss"
-    style.loss_axis(axes.yaxis, span, answer.unit)
+    style.loss_axis(axes.yaxis, span, answer.unit, answer.position.currency)
     _time_axis(axes, days)
 
 
