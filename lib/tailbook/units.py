@@ -62,6 +62,22 @@ def value_of(losses: pd.Series, unit: Unit) -> float:
     return {"simple": 1.0, "money": float(losses.attrs.get("value", 0))}.get(unit, 0.0)
 
 
+def without_outdated_value(losses: pd.Series) -> pd.Series:
+    """Drop the value that money losses carry, with a warning, if they were scaled up since."""
+    value = value_of(losses, "money") if unit_of(losses) == "money" else 0.0
+    if not value or (losses / value).max() <= 1:  # no price falls by more than all of itself
+        return losses
+    message = (
+        f"the losses of {losses.name!r} are too large for their position of {value:,.0f}, as if "
+        "they were rescaled, so they are added over the horizon and not compounded; "
+        "give the new size to losses_as(value=)"
+    )
+    warnings.warn(message, SeriesWarning, stacklevel=3)
+    plain = losses.copy(deep=False)
+    plain.attrs = {"unit": "money"}
+    return plain
+
+
 def warn_if_prices(series: pd.Series) -> None:
     """Warn if what was given as losses is always positive and moves like a price."""
     if len(series) > 100 and (series > 0).all() and series.diff().std() < 0.3 * series.std():

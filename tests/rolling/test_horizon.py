@@ -118,6 +118,13 @@ def test_dates_and_compounding():
         assert summary.loc[0, ["forecasts", "missing", "horizon"]].tolist() == [21, 0, 10]
 
 
+def test_money_losses_that_were_scaled_up_do_not_compound_on_their_old_value():
+    losses = 1000 * converted(LOSSES, value=1000)
+    with pytest.warns(SeriesWarning, match="too large for their position of 1,000"):
+        forecasts = tb.roll(losses, "normal", 500, 0.99, horizon=10)
+    np.testing.assert_allclose(forecasts.frame["loss"], losses.rolling(10).sum().shift(-9)[500:])
+
+
 def test_seeded_blind_to_the_future_and_the_same_for_any_workers():
     models, day = ["garch+pot", "ewma+t", "empirical"], LOSSES.index[515]
     first = tb.roll(LOSSES, models, 500, horizon=10).frame

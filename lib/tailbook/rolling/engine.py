@@ -29,7 +29,7 @@ from tailbook.rolling.plan import (
 )
 from tailbook.rolling.series_job import SeriesJob
 from tailbook.rolling.workers import Job, collect
-from tailbook.units import Unit, checked_unit, value_of, warn_if_prices
+from tailbook.units import Unit, checked_unit, value_of, warn_if_prices, without_outdated_value
 
 
 def roll(
@@ -153,6 +153,8 @@ def roll(
         except InputError as error:
             failures[name] = str(error)
             continue
+        if ahead.days > 1:
+            series = without_outdated_value(series)
         jobs += series_jobs(series, checked_unit(series), first, days, own, plan)
         jobs += direct_jobs(series, checked_unit(series), first, days, direct, plan)
         jobs += _function_jobs(series, covariates, first, days, functions, plan)
