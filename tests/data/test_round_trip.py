@@ -106,6 +106,23 @@ def test_what_is_written_is_read_back(tmp_path_factory, pick, seed, packed):
     np.testing.assert_array_equal(values[expected.columns], expected)
 
 
+@pytest.mark.parametrize(("days", "seed"), [(70, 747), (70, 35156112), (45, 5), (45, 8)])
+def test_assets_that_enclose_another_by_chance_are_not_one_asset_s_bars(days, seed):
+    moves = np.random.default_rng(seed).normal(0, 0.015, (days, 60))
+    prices = pd.DataFrame(40 * np.exp(moves.cumsum(axis=0)), pd.bdate_range("1992", periods=days))
+    assert read(prices.round(2).add_prefix("A")).values.shape == (days, 60)
+
+
+@pytest.mark.parametrize("by_field", [False, True])
+def test_the_bars_of_several_assets_are_found_under_unknown_headers(by_field):
+    generator, days = np.random.default_rng(0), pd.bdate_range("1992", periods=70)
+    close = [10, 30, 90, 270] * np.exp(generator.normal(0, 0.015, (70, 4)).cumsum(axis=0))
+    opening = np.vstack([close[0], close[:-1]]) * generator.normal(1, 0.003, (70, 4))
+    bars = [opening, 1.004 * np.maximum(opening, close), 0.996 * np.minimum(opening, close), close]
+    table = np.stack(bars, axis=1 if by_field else 2).reshape(70, 16)
+    np.testing.assert_allclose(read(pd.DataFrame(table, days).add_prefix("X")).values, close)
+
+
 SCRAPS = [
     *(bytes([byte]) for byte in b',;\t\n\r" -.:%0[]{}\0\xff'),
     *(

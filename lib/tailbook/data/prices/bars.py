@@ -18,6 +18,7 @@ _MOST_COLUMNS, _FEWEST_DAYS, _MOST_DAYS = 60, 8, 2000
 _NEARLY_ALWAYS, _CLEARLY_LESS, _FEWEST_DAYS_FOR_ORDER = 0.95, 0.85, 40
 # A day's range is two or three usual moves; assets at different prices lie much further apart.
 _WIDEST_RANGE = 6
+_FEW_COLUMNS, _NEAR = 12, 5
 _WIDEST_SHARE = 0.15  # of the price, for a usual day's range
 
 
@@ -125,7 +126,18 @@ def _envelopes(values: Floats) -> list[tuple[int, int, list[int]]]:
             and np.median((values[high] - values[low])[days]) < _WIDEST_RANGE * moves.mean()
         ):
             found.append((int(high), int(low), inside))
+    if len(values) > _FEW_COLUMNS:  # among many assets, some enclose others by chance
+        pairs = {(high, low) for high, low, _ in found}
+        found = [envelope for envelope in found if _is_placed_as_a_bar(*envelope, pairs)]
     return sorted(found, key=lambda envelope: -len(envelope[2]))
+
+
+def _is_placed_as_a_bar(
+    high: int, low: int, inside: list[int], pairs: set[tuple[int, int]]
+) -> bool:
+    """Tell whether the columns stand together, or the high and low beside another asset's."""
+    stand_together = abs(high - low) <= _NEAR and any(abs(j - high) <= _NEAR for j in inside)
+    return stand_together or (high + 1, low + 1) in pairs or (high - 1, low - 1) in pairs
 
 
 def _roams(high: Floats, low: Floats, close: Floats) -> bool:
