@@ -6,7 +6,7 @@ from importlib import import_module
 import pandas as pd
 import pytest
 
-from helpers import RELEASES, correlated, price_file, released_notebooks
+from helpers import RELEASES, ROOT, correlated, price_file, released_notebooks
 from tailbook import load
 from tailbook.book import execution
 from tailbook.notebooks.cells import load_notebook
@@ -81,3 +81,7 @@ def test_the_replications_and_every_other_page_run(tmp_path, data_folder, commit
     parameters = {"intro": results, "scoreboard": results, "ten_days": {"paths": 1000}}
     for slug, path in paths.items():
         run(path, **parameters.get(slug, {}))
+    # Today's scoreboard opens those results too, although they lack a paper.
+    today = tmp_path / "today"
+    execution.execute(ROOT / "chapters" / "scoreboard.ipynb", results | {"output_dir": str(today)})
+    assert pd.read_csv(today / "tables" / "verdicts.csv")["paper"].nunique() == 5

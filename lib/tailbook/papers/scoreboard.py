@@ -11,12 +11,17 @@ from tailbook.papers import scorecard
 from tailbook.papers.claims.verdicts import VERDICT_COLUMNS
 from tailbook.papers.registry import papers
 
+# A book that an earlier release built has no results for these.
+_ADDED_LATER = {"patton_ziegel_chen"}
+
 
 def gather(results: str | Path | None, file: str) -> pd.DataFrame:
     """Stack one file from each paper's folder under `results`."""
     tables = {}
     for slug, paper in papers().items():
         path = Path(str(results), slug, file)
+        if slug in _ADDED_LATER and not path.parent.exists():
+            continue
         if not path.is_file():
             raise InputError(
                 f"{path} is missing: set results to the results folder of a built book"
@@ -93,7 +98,7 @@ def data_in_hand(cards: pd.DataFrame) -> pd.DataFrame:
         .unstack(fill_value=0)
     )
     return counts.reindex(
-        index=[paper.title for paper in papers().values()],
+        index=pd.Index(cards["paper"].unique(), name="paper"),
         columns=["original", "proxy", "not at hand"],
         fill_value=0,
     ).reset_index()
