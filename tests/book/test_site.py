@@ -112,7 +112,12 @@ def check_the_book_without_downloads(browser, site):
             pd.read_csv(site / "results" / slug / name)
             for name in ("verdicts.csv", "scorecard.csv")
         )
-        assert {*verdicts["source"], *card["source"]} == {"computed" if is_bundled else "recorded"}
+        if slug == "patton_ziegel_chen":  # its one original series is bundled
+            assert ((card["source"] == "computed") == (card["series"] == "sp500")).all()
+            assert ((verdicts["source"] == "computed") == (verdicts["data"] == "original")).all()
+        else:
+            sources = {*verdicts["source"], *card["source"]}
+            assert sources == {"computed" if is_bundled else "recorded"}
         assert "not tested" not in set(verdicts["verdict"])
         assert card["replicated"].notna().mean() > 0.7
         page = text_of(site / "chapters" / f"{slug}.html")

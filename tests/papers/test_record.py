@@ -86,6 +86,15 @@ def test_a_run_with_the_downloads_computes_and_drafts(tmp_path, downloads):
     assert pd.read_csv(tmp_path / record.DRAFTS / "verdicts.csv").equals(table)
 
 
+def test_a_computed_table_takes_from_the_record_only_the_series_that_it_lacks():
+    paper = papers()["patton_ziegel_chen"]
+    kept = paper.record(paper.prepare())
+    live = pd.DataFrame({"series": ["S&P 500 (original)"], "kurtosis": [-1.0]})
+    table, recorded = kept.completed("moments", live), kept.table("moments", never_called)
+    assert table["series"].equals(recorded["series"])
+    assert list(table["kurtosis"]) == [-1.0, *recorded["kurtosis"][1:]]
+
+
 def test_there_is_at_most_one_stand_in():
     assert len(ozturk.PAPER.prepare().markets) == 1
     assert len(giassias.form_funds(giassias.PAPER.prepare()).main) == 1

@@ -95,6 +95,28 @@ class Record:
         tables = dict(zip(names.split(), compute(), strict=True))
         return [self._renew(*pair) if self.is_renewed else pair[1] for pair in tables.items()]
 
+    def completed(
+        self, name: str, live: pd.DataFrame, is_final: pd.Series | None = None, key: str = "series"
+    ) -> pd.DataFrame:
+        """Return a computed table, with recorded rows only where it needed a missing download.
+
+        Parameters
+        ----------
+        name : str
+            The table's name in the record.
+        live : DataFrame
+            The table as computed from the series at hand.
+        is_final : Series of bool, optional
+            Its rows that no download could change; by default all.
+        key : str
+            The column that tells which recorded rows those replace.
+        """
+        table = self.table(name, lambda: live)
+        if not self.is_used:
+            return table
+        kept = read_table(io.StringIO(_as_text(live if is_final is None else live[is_final])), name)
+        return pd.concat([kept, table[~table[key].isin(kept[key])]], ignore_index=True)
+
     def study(self, live: Study) -> Study:
         """Return the study that the tables describe. A recorded one names its series, no more."""
         columns = ["id", "title", "match", "source"]

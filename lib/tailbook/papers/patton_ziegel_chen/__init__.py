@@ -21,7 +21,12 @@ from tailbook.papers.patton_ziegel_chen.setting import (
     load,
     models,
 )
-from tailbook.papers.patton_ziegel_chen.verdicts import RULES, from_print, judged
+from tailbook.papers.patton_ziegel_chen.verdicts import (
+    CLAIMS_ON_THE_ORIGINAL,
+    RULES,
+    from_print,
+    judged,
+)
 from tailbook.papers.registry import Paper
 
 PAPER = Paper(

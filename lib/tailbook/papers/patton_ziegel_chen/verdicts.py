@@ -201,7 +201,7 @@ RULES = [
         _garch_leads_far_out,
     ),
 ]
-_ON_THE_ORIGINAL = 5  # the other rules need the proxies
+CLAIMS_ON_THE_ORIGINAL = 5  # the other rules need the proxies
 
 
 def roll_direct(study: Study, smoothing: bool = True) -> pd.DataFrame:
@@ -221,5 +221,6 @@ def judged(paper: Paper, study: Study, daily: pd.DataFrame) -> Judgement:
     proxies = [market.title for market in study.markets.values() if market.match == "proxy"]
     if proxies:
         basis = Basis("proxy", f"series that include proxies for the {in_words(proxies)}")
-        claims[_ON_THE_ORIGINAL:] = [replace(c, basis=basis) for c in claims[_ON_THE_ORIGINAL:]]
+        others = slice(CLAIMS_ON_THE_ORIGINAL, None)
+        claims[others] = [replace(claim, basis=basis) for claim in claims[others]]
     return Judgement(claims, main)
