@@ -37,6 +37,21 @@ def test_a_backtest_reports_in_the_base_currency(command, files, tmp_path):
     assert "The worst past periods" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize(
+    ("holdings", "can_hold"),
+    [
+        (HOLDINGS, False),
+        ("asset,quantity\njpm,5\nko,8", False),
+        ("asset,amount\njpm,5\nko,8", True),
+    ],
+)
+def test_refit_is_offered_only_where_it_works(holdings, can_hold, command, files):
+    files[2].write_text(holdings)
+    run = ["backtest", *files, "--model", "hs", "--start", "2016-12-20"]
+    assert ("--refit" in command(*run)[2]) == can_hold
+    assert (command(*run, "--refit", 5)[0] == 0) == can_hold
+
+
 def test_the_figure_names_the_base_currency(files):
     options = {"positions": files[2], "currency": "EUR", "start": "2016-12-01", "draws": 0}
     assert tb.backtest(files[0], "hs", **options).plot().axes[0].get_ylabel() == "Loss (EUR)"

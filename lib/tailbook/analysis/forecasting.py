@@ -77,12 +77,14 @@ def forecast(data: Any, options: Options) -> tuple[Forecasts, Held]:
     return forecasts, held
 
 
-def _say_window(length: str, dates: pd.Index, options: Options) -> None:
+def _say_window(length: str, dates: pd.Index, options: Options, can_hold: bool = True) -> None:
+    """State the window. `--refit` is offered only if the estimates `can_hold` for several days."""
     period = period_of(dates)
     growth = " at first, and then all the past" if options.window == "expanding" else ""
     refit = f"every {period}" if options.refit == 1 else f"every {options.refit} {period}s"
     refit = "daily" if refit == "every day" else refit
-    say(f"window: {length} {period}s{growth}, refitted {refit} (set with --window and --refit)")
+    settings = "--window and --refit" if can_hold else "--window"
+    say(f"window: {length} {period}s{growth}, refitted {refit} (set with {settings})")
 
 
 def _say_period(forecasts: Forecasts, start: pd.Timestamp | None) -> None:
@@ -160,7 +162,8 @@ def _portfolio(reading: Reading, positions: Any, options: Options) -> Portfolio:
 def _roll_portfolio(portfolio: Portfolio, options: Options) -> tuple[Forecasts, Held]:
     models, window = _portfolio_models(options), _shared_window(len(portfolio.assets), options)
     longest = max(model.window for model in models.values())
-    _say_window(str(window or f"up to {longest}"), portfolio.assets.index, options)
+    is_fixed = portfolio.history is None
+    _say_window(str(window or f"up to {longest}"), portfolio.assets.index, options, is_fixed)
     return roll_portfolio(portfolio, models, window, **options.for_rolling), {
         ("portfolio", side): of_portfolio(portfolio, side, window or longest)
         for side in as_sides(options.side)
@@ -177,7 +180,8 @@ def _roll_fund(fund: Fund, options: Options) -> tuple[Forecasts, Held]:
         say("horizon: the amounts are held afresh each day, so the daily losses add up")
     models, window = _portfolio_models(options), _shared_window(len(book.dates) - 1, options)
     longest = max(model.window for model in models.values())
-    _say_window(str(window or f"up to {longest}"), book.dates, options)
+    is_fixed = book.is_linear and book.as_portfolio().history is None
+    _say_window(str(window or f"up to {longest}"), book.dates, options, is_fixed)
     return roll_portfolio(fund, models, window, **options.for_rolling), {
         ("portfolio", side): of_book(book, side, window or longest)
         for side in as_sides(options.side)
