@@ -8,14 +8,15 @@ from tailbook import InputError, Portfolio, roll_portfolio
 from tailbook.data import read_positions
 from tailbook.errors import SeriesWarning
 from tailbook.filters import NoFilter
-from tailbook.portfolio import Aggregated, Dcc
+from tailbook.portfolio import Aggregated, Dcc, MonteCarlo, euler
 from tailbook.rolling.models import PORTFOLIO_MODELS
 from tailbook.tails import Parametric
 
 FOLDER = ROOT / "tests" / "reference" / "positions"
 PRICES = 100 * np.exp(-correlated(270).cumsum())
 AMOUNTS = {"a": 600_000, "b": -250_000, "c": 400_000}
-SPLIT = [name for name, (model, _) in PORTFOLIO_MODELS.items() if model.has_contributions]
+SIMULATED = ["monte-carlo", "mixture", "gaussian-copula", "t-copula"]
+SPLIT = [name for name in PORTFOLIO_MODELS if name not in ["longin", *SIMULATED]]
 
 
 def rolled(prices=PRICES, positions=AMOUNTS, models=None, **options):
@@ -131,6 +132,36 @@ def test_contributions_against_closed_forms(base):
     np.testing.assert_allclose(parts.loc["covariance", "var"], normal, rtol=1e-6)
     worst = losses.loc[(losses @ w).nlargest(3).index]
     np.testing.assert_allclose(parts.loc["hs", "es"], w * ([1, 1, 0.5] @ worst) / 2.5, rtol=1e-6)
+
+
+@pytest.mark.parametrize("model", SIMULATED)
+@pytest.mark.parametrize("side", ["left", "right"])
+def test_simulated_contributions_add_up_and_those_to_es_are_derivatives(model, side):
+    def last_days(factor):
+        return rolled(PRICES[-253:], AMOUNTS | {"b": AMOUNTS["b"] * factor}, model, side=side)
+
+    forecasts = last_days(1)
+    parts, total = forecasts.contributions.set_index("asset")[["var", "es"]], risks(forecasts)[-1]
+    np.testing.assert_allclose(parts.sum(), total, rtol=1e-10)
+    more, less = (risks(last_days(factor))[-1, 1] for factor in (1.001, 0.999))
+    assert parts.at["b", "es"] == pytest.approx((more - less) / 0.002, abs=2e-3 * total[1])
+
+
+def test_monte_carlo_contributions_are_those_of_a_normal_distribution():
+    # With no drift, both measures are split like the variance.
+    losses, w = -PRICES.pct_change().iloc[-250:], pd.Series(AMOUNTS)
+    exposure = w * np.sqrt((losses**2).ewm(alpha=0.06).mean().iloc[-1])
+    variances = exposure * (losses.corr() @ exposure)
+    model = MonteCarlo(window=250, draws=400_000, mean=False)
+    parts = rolled(PRICES[-253:], models=model).contributions
+    for measure in ("var", "es"):
+        shares = parts[measure] / parts[measure].sum()
+        np.testing.assert_allclose(shares, variances / variances.sum(), atol=0.015)
+
+
+@pytest.mark.parametrize("is_simulated", [False, True])
+def test_an_infinite_measure_is_not_split(is_simulated):
+    assert np.isnan(euler.shares_of(np.inf, np.array([2.0, 0.0, -1.0]), is_simulated)).all()
 
 
 def test_more_assets_than_days():

@@ -100,6 +100,7 @@ class Copula(PortfolioModel):
     window: int = 700
     draws: int = 10_000
     seed: int = 0
+    has_contributions = True
 
     def __post_init__(self) -> None:
         check_choice("copula", self.family, ["t", "gaussian"])

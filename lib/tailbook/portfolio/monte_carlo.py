@@ -110,6 +110,7 @@ class MonteCarlo(PortfolioModel):
     decay: float = 0.94
     mean: bool = True
     seed: int = 0
+    has_contributions = True
 
     @property
     def name(self) -> str:

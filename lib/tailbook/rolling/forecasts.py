@@ -121,8 +121,7 @@ class Forecasts:
         r"""Each asset's part of a portfolio's next VaR and ES, by Euler's rule.
 
         The part of asset $i$ in a measure $R$ is $w_i\, \partial R / \partial w_i$, and the parts
-        add up to $R$. There is a row for each model, level and asset. Monte Carlo models and
-        Longin's have none.
+        add up to $R$. There is a row for each model, level and asset. Longin's model has none.
         """
         if not self._contributions:
             return pd.DataFrame(columns=CONTRIBUTION_COLUMNS)

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from tailbook._kernels.types import Array
 from tailbook.distributions import Distribution
-from tailbook.portfolio import euler
+from tailbook.portfolio import Copula, MonteCarlo, euler
 from tailbook.portfolio.base import SUMS, AssetWindows, PortfolioModel
 from tailbook.portfolio.holdings import Portfolio, portfolio_loss
 from tailbook.rolling.collector import Collector, Results
@@ -167,6 +167,17 @@ class PortfolioJob:
             forecasts.append(windows.forecast(name, single.tail, "left", values[row]))
         return forecasts
 
+    def _slopes(self, name: str, block: AssetWindows, row: int, value: float) -> tuple[Array, bool]:
+        """Return the slopes of the next VaR and ES in each holding, and if they are simulated."""
+        model, held, levels = self.models[name], block.weights[row], self.plan.levels
+        if isinstance(model, MonteCarlo | Copula):
+            losses, _ = model.scenarios(block.variations(row, held[None]))
+            return euler.marginal_risk_of_scenarios(losses[0], held, levels), True
+        forecast = partial(self._forecasts, name, [value] * 2 * len(held))
+        paths = self.plan.horizon.paths if self.plan.simulates(name) else None
+        slopes = euler.marginal_risk(forecast, block, row, model.euler_step, levels, paths)
+        return slopes, paths is not None
+
     def _split(
         self, block: AssetWindows, row: int, book: _Book, merge: Array, collector: Collector
     ) -> list[pd.DataFrame]:
@@ -175,14 +186,12 @@ class PortfolioJob:
         for name, model in self.models.items():
             if not model.has_contributions:
                 continue
-            forecast = partial(self._forecasts, name, [book.value] * 2 * merge.shape[1])
-            paths = self.plan.horizon.paths if self.plan.simulates(name) else None
-            slopes = euler.marginal_risk(forecast, block, row, model.euler_step, levels, paths)
+            slopes, is_simulated = self._slopes(name, block, row, book.value)
             for level, both in zip(levels, slopes @ merge.T, strict=True):
                 key = RunKey(book.name, name, book.side, level, self.plan.horizon.days)
                 columns = {**key._asdict(), "asset": self.assets.columns, "holding": held}
                 for measure, slope in zip(("var", "es"), both, strict=True):
                     total = collector.latest(key, measure)
-                    columns[measure] = euler.shares_of(total, held * slope, paths is not None)
+                    columns[measure] = euler.shares_of(total, held * slope, is_simulated)
                 tables.append(pd.DataFrame(columns).dropna(subset="var"))
         return tables
