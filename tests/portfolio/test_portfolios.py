@@ -218,3 +218,16 @@ def test_a_holiday_carries_the_price():
 def test_bad_portfolios(assets, weights, message):
     with pytest.raises(InputError, match=message):
         Portfolio.of(assets, weights)
+
+
+@pytest.mark.parametrize(("level", "least"), [(0.9, 50), (0.9999, 50_000), (0.99999, 500_000)])
+def test_five_scenarios_beyond_var_are_just_enough(level, least):
+    MonteCarlo(draws=least).check(level)
+    with pytest.raises(InputError, match=f"^monte-carlo needs at least {least} draws"):
+        MonteCarlo(draws=least - 1).check(level)
+
+
+@pytest.mark.parametrize(("setting", "value"), [("prior", 0), ("seed", -1)])
+def test_monte_carlo_names_only_the_setting_that_is_wrong(setting, value):
+    with pytest.raises(InputError, match=f"{setting}.*, not {value}$"):
+        MonteCarlo(**{setting: value}).check(0.99)

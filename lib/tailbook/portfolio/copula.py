@@ -16,7 +16,7 @@ from tailbook.filters import Filter, Garch
 from tailbook.flags import Flag
 from tailbook.portfolio._margins import margin_quantiles
 from tailbook.portfolio.base import AssetWindows, PortfolioModel, any_flags
-from tailbook.portfolio.monte_carlo import draw_normals, random_for
+from tailbook.portfolio.monte_carlo import check_draws, draw_normals, random_for
 from tailbook.tails import AgeWeighted, Empirical, Pot, Tail
 from tailbook.tails.density_forecast import DensityForecast, usable_sample
 from tailbook.tails.empirical import SampleDistribution
@@ -125,8 +125,7 @@ class Copula(PortfolioModel):
         return self.filter, self.window
 
     def check(self, level: float) -> None:
-        if self.draws < (least := np.ceil(5 / (1 - level) - 1e-6)):
-            raise InputError(f"{self.name} needs at least {least:.0f} draws at level {level:g}")
+        check_draws(self.name, self.draws, level)
         if self.window < self.filter.shortest_window:
             raise InputError(f"{self.name} needs a window of {self.filter.shortest_window} days")
         # A margin has a body too, so the tail need not reach down to the portfolio's level.

@@ -17,6 +17,13 @@ from tailbook.tails.density_forecast import DensityForecast
 from tailbook.tails.empirical import share_below
 
 
+def check_draws(name: str, draws: int, level: float) -> None:
+    """Refuse a simulation that would have fewer than five scenarios beyond its VaR."""
+    least = np.ceil(round(5 / (1 - level), 3))  # 1 - level is inexact, which could add a draw
+    if draws < least:
+        raise InputError(f"{name} needs at least {least:.0f} draws at level {level:g}")
+
+
 def random_for(seed: int, day: int) -> np.random.Generator:
     """Return the generator of one day's scenarios."""
     return np.random.Generator(np.random.SFC64([seed, int(day)]))
@@ -123,11 +130,11 @@ class MonteCarlo(PortfolioModel):
     def check(self, level: float) -> None:
         if level <= 0.5:
             raise InputError(f"{self.name} needs a level above 0.5, not {level:g}")
-        if self.draws * (1 - level) < 5 or self.prior <= 0 or self.seed < 0:
-            raise InputError(
-                f"{self.name} needs a positive prior, a seed of 0 or more, and at least "
-                f"{np.ceil(5 / (1 - level)):.0f} draws at level {level:g}"
-            )
+        if self.prior <= 0:
+            raise InputError(f"{self.name} needs a positive prior, not {self.prior:g}")
+        if self.seed < 0:
+            raise InputError(f"{self.name} needs a seed of 0 or more, not {self.seed}")
+        check_draws(self.name, self.draws, level)
 
     def forecast(self, block: AssetWindows) -> list[DensityForecast]:
         if self not in block.made_early:
