@@ -5,7 +5,7 @@ import pytest
 from helpers import correlated, price_file, simulated
 from tailbook.book.publish import staged
 from tailbook.errors import InputError
-from tailbook.rolling.series_job import SeriesJob
+from tailbook.rolling.jobs.series_job import SeriesJob
 
 
 @pytest.mark.parametrize("option", ["--paths", "--refit", "--draws", "--workers", "--horizon"])

@@ -7,7 +7,7 @@ from helpers import simulated
 from tailbook import InputError, Model, combine, roll
 from tailbook.errors import SeriesWarning
 from tailbook.filters import Ewma, Garch
-from tailbook.rolling import steps
+from tailbook.rolling.jobs import steps
 from tailbook.rolling.models import TAILS
 from tailbook.tails import Empirical, Tail
 

@@ -12,12 +12,13 @@ from tailbook.data.samples import OneSeries, as_series, losses_in
 from tailbook.direct.models import DirectModel
 from tailbook.errors import InputError, SeriesWarning, check_level, listed
 from tailbook.filters import Filter
-from tailbook.rolling.direct_job import DirectJob
 from tailbook.rolling.external.covariates import on_dates
 from tailbook.rolling.external.function_job import FunctionJob
 from tailbook.rolling.external.functions import FunctionModel, PlainFunction
 from tailbook.rolling.forecasts import Forecasts
 from tailbook.rolling.horizon import Horizon, Scaling
+from tailbook.rolling.jobs.direct_job import DirectJob
+from tailbook.rolling.jobs.series_job import SeriesJob
 from tailbook.rolling.models import Model, Models, as_model_or_function, named_models
 from tailbook.rolling.plan import (
     Plan,
@@ -27,7 +28,6 @@ from tailbook.rolling.plan import (
     first_forecast,
     window_of,
 )
-from tailbook.rolling.series_job import SeriesJob
 from tailbook.rolling.workers import Job, collect
 from tailbook.units import Unit, checked_unit, value_of, warn_if_prices, without_outdated_value
 

@@ -6,7 +6,7 @@ from tailbook.errors import InputError, listed
 from tailbook.portfolio.base import PortfolioModel
 from tailbook.portfolio.valuation.book import Book
 from tailbook.portfolio.valuation.scenarios import can_simulate, gives_scenarios
-from tailbook.rolling.fund_job import FundJob
+from tailbook.rolling.jobs.fund_job import FundJob
 from tailbook.rolling.plan import Plan, first_forecast
 
 SCENARIO_MODELS = ["hs", "whs", "fhs", "monte-carlo"]

@@ -14,6 +14,7 @@ from tailbook.rolling.engine import check_refit, direct_jobs, series_jobs
 from tailbook.rolling.forecasts import Forecasts
 from tailbook.rolling.funds import SCENARIO_MODELS, fund_jobs
 from tailbook.rolling.horizon import Horizon, Scaling
+from tailbook.rolling.jobs.portfolio_job import PortfolioJob, distinct_risks
 from tailbook.rolling.models import (
     PORTFOLIO_MODELS,
     Model,
@@ -23,7 +24,6 @@ from tailbook.rolling.models import (
     named_models,
 )
 from tailbook.rolling.plan import Plan, as_levels, as_sides, as_window, first_forecast
-from tailbook.rolling.portfolio_job import PortfolioJob, distinct_risks
 from tailbook.rolling.workers import Job, collect
 
 

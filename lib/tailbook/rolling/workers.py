@@ -10,8 +10,8 @@ from threadpoolctl import threadpool_limits
 
 from tailbook.errors import InputError, SeriesWarning, check_limit, listed, was_interrupt
 from tailbook.rolling.cluster import run_on_cluster
-from tailbook.rolling.collector import Results
 from tailbook.rolling.forecasts import Forecasts, assemble
+from tailbook.rolling.jobs.collector import Results
 from tailbook.rolling.progress import Tick, progress_bar
 
 _MOST_WORKERS = 1024

@@ -11,9 +11,9 @@ import pandas as pd
 from tailbook._kernels.types import Array
 from tailbook.data.layout.columns import day_text
 from tailbook.errors import InputError, SeriesWarning
-from tailbook.rolling.collector import Results, columns_without_distribution
 from tailbook.rolling.external.functions import FitPredict, FunctionModel
 from tailbook.rolling.forecasts import Run, looks_like_returns
+from tailbook.rolling.jobs.collector import Results, columns_without_distribution
 from tailbook.rolling.keys import RunKey
 from tailbook.rolling.plan import SIGNS, Plan
 from tailbook.rolling.progress import Tick

@@ -11,8 +11,8 @@ from tailbook.direct.models import DirectModel
 from tailbook.direct.specifications import SPECIFICATIONS
 from tailbook.direct.valid_region import within_region
 from tailbook.flags import Flag
-from tailbook.rolling.collector import Results, columns_without_distribution
 from tailbook.rolling.forecasts import Run
+from tailbook.rolling.jobs.collector import Results, columns_without_distribution
 from tailbook.rolling.keys import RunKey
 from tailbook.rolling.plan import SIGNS, Plan
 from tailbook.rolling.progress import Tick

@@ -15,12 +15,12 @@ from tailbook.portfolio import Aggregated, euler
 from tailbook.portfolio.base import AssetWindows, PortfolioModel
 from tailbook.portfolio.valuation.book import Book
 from tailbook.portfolio.valuation.scenarios import FactorScenarios, gives_scenarios, tail_of
-from tailbook.rolling.collector import Collector, Results
 from tailbook.rolling.horizon import of_simulated_losses
+from tailbook.rolling.jobs.collector import Collector, Results
+from tailbook.rolling.jobs.steps import spans
 from tailbook.rolling.keys import RunKey
 from tailbook.rolling.plan import SIGNS, Plan
 from tailbook.rolling.progress import Tick
-from tailbook.rolling.steps import spans
 from tailbook.tails import Sample
 from tailbook.tails.density_forecast import DensityForecast
 

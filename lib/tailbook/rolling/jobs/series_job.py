@@ -12,12 +12,12 @@ from tailbook._kernels.types import Array
 from tailbook.data.layout.columns import day_text
 from tailbook.errors import listed
 from tailbook.filters import Filter, Filtered
-from tailbook.rolling.collector import Collector, Results
 from tailbook.rolling.horizon import day_numbers
+from tailbook.rolling.jobs.collector import Collector, Results
+from tailbook.rolling.jobs.steps import FilteredWindows, block_length, spans
 from tailbook.rolling.models import Model
 from tailbook.rolling.plan import SIGNS, Plan
 from tailbook.rolling.progress import Tick
-from tailbook.rolling.steps import FilteredWindows, block_length, spans
 from tailbook.units import Unit
 
 

@@ -14,13 +14,13 @@ from tailbook.distributions import Distribution
 from tailbook.portfolio import Copula, MonteCarlo, euler
 from tailbook.portfolio.base import SUMS, AssetWindows, PortfolioModel
 from tailbook.portfolio.holdings import Portfolio, portfolio_loss
-from tailbook.rolling.collector import Collector, Results
 from tailbook.rolling.horizon import day_numbers
+from tailbook.rolling.jobs.collector import Collector, Results
+from tailbook.rolling.jobs.steps import FilteredWindows, block_length, spans
 from tailbook.rolling.keys import RunKey
 from tailbook.rolling.models import model_of_the_sum
 from tailbook.rolling.plan import SIGNS, Plan
 from tailbook.rolling.progress import Tick
-from tailbook.rolling.steps import FilteredWindows, block_length, spans
 from tailbook.tails.density_forecast import DensityForecast
 from tailbook.units import value_of
 
